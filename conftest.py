@@ -1,0 +1,31 @@
+"""Lets nbval, which collects only .ipynb files, run the book's MyST notebooks."""
+
+import os
+from pathlib import Path
+
+import jupytext
+from nbval.plugin import IPyNbFile
+
+BOOK = Path(__file__).parent / "book"
+
+os.environ.setdefault("MPLBACKEND", "agg")
+
+
+class MystNotebook(IPyNbFile):
+    def collect(self):
+        source = self.path
+        copy = self.config.cache.mkdir("notebooks") / source.relative_to(BOOK).with_suffix(".ipynb")
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        jupytext.write(jupytext.read(source), copy)
+        self.path = copy
+        try:
+            return list(super().collect())
+        finally:
+            self.path = source
+
+
+def pytest_collect_file(file_path, parent):
+    is_page = file_path.suffix == ".md" and BOOK in file_path.parents
+    if is_page and "```{code-cell}" in file_path.read_text("utf-8"):
+        return MystNotebook.from_parent(parent, path=file_path)
+    return None
