@@ -1,0 +1,129 @@
+"""Checks on users' input. Each error names the value and a remedy."""
+
+from collections.abc import Collection, Hashable, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from fishcount._arrays import Flags, Floats
+
+_LARGEST_COUNT = 2**53  # floats hold every whole number up to here
+
+
+def first(flags: Flags) -> tuple[int, ...]:
+    """The position of the first true flag."""
+    return tuple(int(i) for i in np.argwhere(flags)[0])
+
+
+def named(name: str, values: Floats, at: tuple[int, ...]) -> str:
+    """One value as the user would write it, such as ``recaptured[2]=40``."""
+    index = f"[{', '.join(map(str, at))}]" if at else ""
+    return f"{name}{index}={values[at]:.15g}"
+
+
+def refuse(flags: Flags, name: str, values: Floats, problem: str) -> None:
+    if np.any(flags):
+        raise ValueError(f"{named(name, values, first(flags))} {problem}")
+
+
+def refuse_above(name: str, values: Floats, limit_name: str, limits: Floats, remedy: str) -> None:
+    if np.any(values > limits):
+        at = first(values > limits)
+        raise ValueError(
+            f"{named(name, values, at)} exceeds {named(limit_name, limits, at)}; {remedy}"
+        )
+
+
+def numbers(name: str, values: ArrayLike) -> Floats:
+    """`values` as finite floats. Text, booleans and blanks are refused."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} has rows of different lengths; make them equal") from None
+    if array.dtype.kind not in "iuf":
+        blank = pd.isna(array)
+        for value in array[~np.asarray(blank)].tolist():
+            if isinstance(value, bool) or not isinstance(value, Real):
+                raise ValueError(f"{name} holds {value!r}, which is not a number; give numbers")
+        array = np.where(blank, np.nan, array)
+    if array.size == 0:
+        raise ValueError(f"{name} is empty; give at least one value")
+    result = array.astype(float)
+    if isinstance(values, np.ma.MaskedArray):
+        result[np.ma.getmaskarray(values)] = np.nan
+    refuse(np.isnan(result), name, result, "is missing; fill it in or leave that record out")
+    refuse(np.isinf(result), name, result, "is not finite; give a finite number")
+    return result
+
+
+def counts(name: str, values: ArrayLike, *, minimum: int = 0) -> Floats:
+    """`values` as whole numbers, held in floats so that products cannot overflow."""
+    array = numbers(name, values)
+    refuse(array % 1 != 0, name, array, "is not a whole number; give counts, not rates or means")
+    refuse(array < minimum, name, array, f"is too small; give a count of {minimum} or more")
+    refuse(array > _LARGEST_COUNT, name, array, "is too large to be a count; check its units")
+    return array
+
+
+def single(name: str, value: ArrayLike) -> float:
+    array = numbers(name, value)
+    if array.ndim:
+        raise ValueError(f"{name} holds {array.size} values; give a single number")
+    return float(array)
+
+
+def positive(name: str, value: ArrayLike) -> float:
+    number = single(name, value)
+    if number <= 0:
+        raise ValueError(f"{name}={number:g} is not positive; give a number above 0")
+    return number
+
+
+def probability(name: str, value: ArrayLike) -> float:
+    number = single(name, value)
+    if not 0 < number < 1:
+        raise ValueError(f"{name}={number:g} is not between 0 and 1; write 95% as 0.95")
+    return number
+
+
+def choice(name: str, value: Any, options: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name}={value!r} is unknown; choose from {', '.join(options)}")
+    return value
+
+
+def same_shape(**arrays: Floats) -> tuple[Floats, ...]:
+    try:
+        return tuple(np.broadcast_arrays(*arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+        raise ValueError(
+            f"the shapes do not match ({shapes}); give each one value, or one for every data set"
+        ) from None
+
+
+def shared_labels(**arguments: Any) -> tuple[Hashable, ...] | None:
+    """The index of the arguments that are pandas Series. They must all have the same one."""
+    indexes = {name: v.index for name, v in arguments.items() if isinstance(v, pd.Series)}
+    if not indexes:
+        return None
+    (first_name, index), *others = indexes.items()
+    for name, other in others:
+        if not other.equals(index):
+            raise ValueError(
+                f"{first_name} and {name} are labelled differently; "
+                "give both the same index, in the same order"
+            )
+    return tuple(index)
+
+
+def in_batch(flags: Flags, labels: Sequence[Hashable] | None = None) -> str:
+    """Says which data sets of a batch a warning is about; empty for a single one."""
+    if flags.ndim == 0:
+        return ""
+    position = int(np.flatnonzero(flags)[0])
+    label = labels[position] if labels else position
+    return f" in {flags.sum():,} of {flags.size:,} data sets (first: {label})"

@@ -1,0 +1,1 @@
+"""Abundance from one marking and one recovery."""

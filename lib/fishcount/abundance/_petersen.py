@@ -1,0 +1,231 @@
+"""The Petersen estimate of a closed population."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import gammaln
+
+from fishcount import _checks
+from fishcount._arrays import Flags, Floats, OneOrMany, floats, frozen
+from fishcount._plots import draw_intervals
+from fishcount._result import Interval, Result, estimate_rows
+from fishcount._style import colour, with_commas
+from fishcount._warnings import warn
+from fishcount.abundance._estimators import ESTIMATORS, estimate_and_se
+from fishcount.abundance._intervals import METHODS, limits, tail_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def petersen(
+    *, marked: ArrayLike, examined: ArrayLike, recaptured: ArrayLike, estimator: str = "chapman"
+) -> PetersenResult:
+    """Estimate abundance from one marking and one later sample.
+
+    The population must be closed, marks must stay on and be noticed, and marked and
+    unmarked animals must be equally likely to be examined.
+
+    Parameters
+    ----------
+    marked : int or array
+        Animals marked and released, *t*.
+    examined : int or array
+        Animals in the later sample, with or without a mark, *n*.
+    recaptured : int or array
+        Marked animals in that sample, *s*. Arrays broadcast to a batch of data sets,
+        which takes its labels from any pandas Series among them.
+    estimator : str
+        ``"chapman"``
+            (t + 1)(n + 1)/(s + 1) − 1. Nearly unbiased, and finite when s = 0.
+        ``"lincoln"``
+            nt/s, the ratio that Howard and Chapman (1948) use.
+        ``"mle"``
+            The largest whole number not above nt/s, which maximises the likelihood.
+        ``"bailey"``
+            t(n + 1)/(s + 1), for a sample in which one animal can be seen twice.
+
+        The standard errors of ``"lincoln"`` and ``"bailey"`` are binomial, and so too
+        large when a big share of the population is examined once each.
+
+    Examples
+    --------
+    The Cultus Lake sockeye of 1938, where the weir counted 13,342:
+
+    >>> import fishcount as fc
+    >>> run = fc.petersen(marked=4416, examined=4735, recaptured=1519)
+    >>> round(run.estimate), round(run.se)
+    (13761, 236)
+    >>> run.interval()
+    Interval(low=13315.0, high=14248.0)
+    """
+    _checks.choice("estimator", estimator, ESTIMATORS)
+    labels = _checks.shared_labels(marked=marked, examined=examined, recaptured=recaptured)
+    t, n, s = _checks.same_shape(
+        marked=_checks.counts("marked", marked, minimum=1),
+        examined=_checks.counts("examined", examined, minimum=1),
+        recaptured=_checks.counts("recaptured", recaptured),
+    )
+    _checks.refuse_above("recaptured", s, "examined", n, "are the columns swapped?")
+    _checks.refuse_above("recaptured", s, "marked", t, "count each marked animal once")
+    if labels is not None and s.shape != (len(labels),):
+        labels = None
+
+    estimate, se = estimate_and_se(t, n, s, estimator)
+    notes = _doubts(
+        labels,
+        (s == 0, "no marked animal was recaptured{}, so only the lower limit says anything"),
+        (se == 0, "the standard error is 0{}, as one sample holds all the other; use interval()"),
+    )
+    warn(notes)
+    return PetersenResult(
+        marked=frozen(t, int),
+        examined=frozen(n, int),
+        recaptured=frozen(s, int),
+        estimator=estimator,
+        estimate=frozen(estimate),
+        se=frozen(se),
+        labels=labels,
+        notes=notes,
+    )
+
+
+def _doubts(labels: tuple[Hashable, ...] | None, *cases: tuple[Flags, str]) -> tuple[str, ...]:
+    return tuple(
+        text.format(_checks.in_batch(np.asarray(flags), labels))
+        for flags, text in cases
+        if np.any(flags)
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PetersenResult(Result):
+    """The result of :func:`petersen`.
+
+    Its plot is the likelihood of one data set, or the intervals of a batch.
+
+    Attributes
+    ----------
+    estimate, se : float or array
+        Abundance and its standard error.
+    marked, examined, recaptured, estimator, labels
+        The inputs.
+    """
+
+    marked: OneOrMany
+    examined: OneOrMany
+    recaptured: OneOrMany
+    estimator: str
+    estimate: OneOrMany
+    se: OneOrMany
+    labels: tuple[Hashable, ...] | None
+
+    def interval(self, level: float = 0.95, method: str = "exact") -> Interval:
+        """Confidence limits for abundance.
+
+        Parameters
+        ----------
+        level : float
+            The confidence level, between 0 and 1.
+        method : str
+            Numbers in brackets are equations of Chapman (1948).
+
+            ``"exact"``
+                The first and last whole number that the equal-tailed hypergeometric
+                test accepts (16, 17). It covers at least as often as `level`.
+            ``"poisson"``, ``"poisson_shortest"``
+                Poisson recaptures, with equal tails (21), or with the tails that make
+                the interval shortest (31), as in his Table I.
+            ``"wilson_hilferty"``, ``"wilson_hilferty_shortest"``
+                The cube-root approximation to those two (43, 44).
+            ``"normal_poisson"``, ``"normal_poisson_shortest"``
+                The normal approximation to those two (46).
+            ``"clopper_pearson"``
+                Binomial recaptures. Right when one animal can be seen twice.
+            ``"normal_binomial"``, ``"normal_binomial_shortest"``
+                The normal approximation to the binomial (55), and its shortest form.
+            ``"normal_hypergeometric"``
+                The normal approximation to the hypergeometric (50).
+            ``"chapman_rule"``
+                Whichever :func:`chapman_rule` picks.
+            ``"pearson"``
+                nt/s ± z times the standard deviation of Pearson's posterior for N.
+                Chapman's cautionary example: not a confidence interval.
+            ``"wald"``
+                The estimate ± z standard errors. The only method that depends on the
+                estimator, and poor with few recaptures.
+
+            With no recaptures no interval is shortest; the ``_shortest`` methods then
+            share the tails as they do for one recapture.
+
+        Warns
+        -----
+        FishcountWarning
+            If the lower limit is below the number of animals seen, or the method has
+            no upper limit although there were recaptures. Limits are never clipped.
+
+        Examples
+        --------
+        >>> import fishcount as fc
+        >>> study = fc.petersen(marked=500, examined=149, recaptured=7)
+        >>> study.interval()
+        Interval(low=5334.0, high=26102.0)
+        >>> [round(limit) for limit in study.interval(level=0.9, method="poisson")]
+        [5666, 22677]
+        """
+        _checks.choice("method", method, METHODS)
+        t, n, s = self._counts()
+        low, high = limits(t, n, s, tail_of(level), method, self.estimator)
+        below_seen = "lower limit is below the number of animals seen{}"
+        unbounded = "interval has no upper limit{} with so few recaptures"
+        doubts = _doubts(
+            self.labels, (low < t + n - s, below_seen), (np.isinf(high) & (s > 0), unbounded)
+        )
+        warn(f'the {method} {doubt}; use method="exact"' for doubt in doubts)
+        return Interval(frozen(low), frozen(high))
+
+    def to_frame(self, level: float = 0.95, method: str = "exact") -> pd.DataFrame:
+        """One row a data set, with the limits of :meth:`interval`."""
+        low, high = self.interval(level, method)
+        return estimate_rows(
+            "abundance", self.estimate, labels=self.labels, se=self.se, low=low, high=high
+        )
+
+    def _counts(self) -> tuple[Floats, ...]:
+        return floats(self.marked, self.examined, self.recaptured)
+
+    def _title(self) -> str:
+        return f"Petersen estimate ({self.estimator}), with exact 95% limits"
+
+    def _draw(self, ax: Axes) -> None:
+        if np.ndim(self.estimate):
+            draw_intervals(ax, self.to_frame(), "Abundance, with exact 95% limits")
+        else:
+            self._draw_likelihood(ax)
+
+    def _draw_likelihood(self, ax: Axes) -> None:
+        t, n, s = self._counts()
+        low, high = self.interval()
+        width = min(high - low, 20 * low) + 2
+        start, stop = max(float(t + n - s), low - width / 2), low + 1.5 * width
+        N = np.unique(np.linspace(start, stop, 600).round())
+        log_likelihood = (  # the factors of Chapman's (3) that hold N
+            gammaln(N - t + 1) + gammaln(N - n + 1) - gammaln(N + 1) - gammaln(N - t - n + s + 1)
+        )
+        likelihood = np.exp(log_likelihood - log_likelihood.max())
+        inside = (low <= N) & (high >= N)
+        ax.plot(N, likelihood, color=colour(0))
+        ax.fill_between(
+            N[inside], likelihood[inside], color=colour(0), alpha=0.2, label="Exact 95% interval"
+        )
+        if np.isfinite(self.estimate):
+            ax.axvline(self.estimate, color=colour(0), linestyle=":", label="Estimate")
+        ax.set(xlabel="Abundance", ylabel="Relative likelihood", ylim=(0, 1.05))
+        with_commas(ax.xaxis)
+        ax.legend()

@@ -1,0 +1,95 @@
+"""What every result promises."""
+
+import dataclasses
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fishcount as fc
+import fishcount.report
+
+EXAMPLES = {
+    "petersen": lambda: fc.petersen(marked=500, examined=149, recaptured=6),
+    "petersen batch": lambda: fc.petersen(marked=500, examined=149, recaptured=np.arange(1, 60)),
+    "coverage": lambda: fc.interval_coverage(abundance=[900, 1000], marked=90, examined=80),
+    "design": lambda: fc.petersen_design(abundance=1e6, length=6e5),
+}
+
+
+@pytest.fixture(params=EXAMPLES)
+def result(request):
+    return EXAMPLES[request.param]()
+
+
+def test_every_kind_of_result_has_an_example():
+    exported = (getattr(fc, name) for name in fc.__all__)
+    kinds = {kind for kind in exported if isinstance(kind, type) and issubclass(kind, fc.Result)}
+    assert {type(make()) for make in EXAMPLES.values()} == kinds - {fc.Result}
+
+
+def test_to_frame(result):
+    frame = result.to_frame()
+    assert list(frame.columns) == ["parameter", "label", "estimate", "se", "low", "high"]
+    assert (frame.estimate != frame.estimate.round(4)).any()
+
+
+def test_displays(result):
+    parameter = result.to_frame().parameter[0]
+    assert parameter in repr(result)
+    assert f"<td>{parameter}</td>" in result._repr_html_()
+
+
+def test_plot_draws_on_the_given_axes_or_on_new_ones(result, axes):
+    assert result.plot(axes) is axes
+    assert axes.has_data()
+    assert axes.get_xlabel()
+    axes.figure.canvas.draw()
+    assert result.plot() is not axes
+
+
+def test_results_are_immutable_even_after_pickling(result):
+    for copy in (result, pickle.loads(pickle.dumps(result))):
+        pd.testing.assert_frame_equal(copy.to_frame(), result.to_frame())
+        for field in dataclasses.fields(copy):
+            value = getattr(copy, field.name)
+            assert not isinstance(value, list | dict | pd.DataFrame | pd.Series)
+            assert not (isinstance(value, np.ndarray) and value.flags.writeable)
+            with pytest.raises(dataclasses.FrozenInstanceError):
+                setattr(copy, field.name, 0)
+
+
+def test_a_result_does_not_follow_its_input():
+    counts = np.array([5.0, 9.0])
+    result = fc.petersen(marked=50, examined=50, recaptured=counts)
+    counts[0] = 1
+    assert result.recaptured[0] == 5
+
+
+def test_labels_stay_text(axes):
+    result = fc.petersen(marked=50, examined=50, recaptured=pd.Series({"<b>": 5, r"$\x$": 9}))
+    assert "&lt;b&gt;" in result._repr_html_()
+    result.plot(axes).figure.canvas.draw()
+
+
+@pytest.mark.filterwarnings("ignore::fishcount.FishcountWarning")
+@pytest.mark.parametrize("recaptured", [0, 30, [0, 4]])
+def test_extreme_studies_can_be_plotted(axes, recaptured):
+    result = fc.petersen(marked=30, examined=30, recaptured=recaptured, estimator="lincoln")
+    result.plot(axes).figure.canvas.draw()
+    assert np.isfinite(axes.get_xlim()).all()
+
+
+def test_importing_the_library_loads_no_plotting_or_book_tools():
+    code = "import fishcount, sys; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"matplotlib", "IPython", "jupytext", "myst_nb", "sphinx"} & set(loaded)
+
+
+def test_every_public_name_is_in_the_api_reference():
+    page = (Path(__file__).parent.parent / "book/reference/api.md").read_text("utf-8")
+    assert [n for n in fc.__all__ + fishcount.report.__all__ if f":: {n}\n" not in page] == []
