@@ -1,0 +1,16 @@
+"""Puts computed numbers into a page's prose."""
+
+from numbers import Real
+
+
+def glue(**values: str | float) -> None:
+    """Name values for the ``{glue:text}`` role. Needs the book's tools.
+
+    Text is kept as it is. A number is rounded to a whole one, with commas; format any
+    other yourself.
+    """
+    import myst_nb
+
+    for name, value in values.items():
+        text = f"{float(value):,.0f}" if isinstance(value, Real) else str(value)
+        myst_nb.glue(name, text, display=False)

@@ -1,0 +1,115 @@
+"""What ``data`` says of each printed result: its string, its verdict and the reason."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from fishcount import _checks
+from fishcount.report._printed import Printed
+from fishcount.report._sources import Cell, Paper, Table, papers
+
+VERDICTS = ("agrees", "rounding", "misprint", "differs", "no-input")
+BASES = ("printed", "rebuilt", "circular")
+COLUMNS = ["paper", "table", "item", "printed", "recomputed", "verdict", "basis", "note"]
+
+
+@dataclass(frozen=True)
+class Record:
+    """One row of the ledger. A result with no line in verdicts.csv is expected to agree."""
+
+    paper: str
+    table: Table
+    cell: Cell
+    printed: str
+    recomputed: float = math.nan
+    verdict: str = "agrees"
+    basis: str = "printed"
+    note: str = ""
+
+    @property
+    def name(self) -> str:
+        return f"{self.table.name}, {self.cell.item}"
+
+    def correction(self) -> str:
+        """The recomputed value, to the printed number of decimals."""
+        return f"{self.recomputed:.{max(Printed.parse(self.printed).decimals, 0)}f}"
+
+
+def records(paper: Paper, table: Table) -> list[Record]:
+    """The results of a table, and those of its inputs that have a verdict."""
+    if strays := set(paper.verdicts["table"]) - set(paper.tables):
+        raise ValueError(f"{paper.name}/verdicts.csv names no table of the paper: {min(strays)}")
+    lines = paper.verdicts[paper.verdicts["table"] == table.name]
+    recorded = {line["item"]: line for line in lines.to_dict("records")}
+    found = []
+    for cell in table.cells():
+        try:
+            if line := recorded.pop(cell.item, None):
+                found.append(_from_line(paper, table, cell, {str(k): v for k, v in line.items()}))
+            elif cell.is_result:
+                found.append(Record(paper.name, table, cell, cell.printed))
+            else:
+                continue
+            Printed.parse(cell.printed)
+        except ValueError as error:
+            raise ValueError(f"{paper.name}, {table.name}, {cell.item}: {error}") from None
+    if recorded:
+        raise ValueError(f"{paper.name}/verdicts.csv: {table.name} has no item {min(recorded)!r}")
+    if found and not table.page:
+        raise ValueError(f"{table.name} holds results; name its page in datapackage.json")
+    return found
+
+
+def _from_line(paper: Paper, table: Table, cell: Cell, line: dict[str, str]) -> Record:
+    verdict = _checks.choice("verdict", line["verdict"], VERDICTS)
+    basis = _checks.choice("basis", line["basis"], BASES)
+    note = paper.reasons.get(line["reason"], "")
+    if not note:
+        raise ValueError(f"reason {line['reason']!r} is not in reasons.toml; explain it there")
+    if verdict in ("misprint", "differs") and not line["recomputed"]:
+        raise ValueError(f"{verdict} needs the recomputed value; add it to verdicts.csv")
+    recomputed = float(line["recomputed"] or "nan")
+    return Record(paper.name, table, cell, line["printed"], recomputed, verdict, basis, note)
+
+
+def paper_records(name: str) -> list[Record]:
+    paper = Paper(name)
+    return [record for table in paper.tables.values() for record in records(paper, table)]
+
+
+def as_frame(rows: Iterable[Record]) -> pd.DataFrame:
+    return pd.DataFrame(
+        [
+            (
+                r.paper,
+                r.table.name,
+                r.cell.item,
+                r.printed,
+                r.recomputed,
+                r.verdict,
+                r.basis,
+                r.note,
+            )
+            for r in rows
+        ],
+        columns=COLUMNS,
+    )
+
+
+def published(paper: str | None = None) -> pd.DataFrame:
+    """Every printed result of one paper, or of all, with its recorded verdict.
+
+    Nothing is executed: the chapters fail unless they reach these verdicts. A value
+    that agrees has no recorded recomputation; ``fishcount verify --csv`` writes those too.
+
+    Examples
+    --------
+    >>> from fishcount.report import published
+    >>> rows = published("howard_chapman_1948").set_index(["table", "item"])
+    >>> rows.loc[("chapman_table_1", "s=3 / upper"), ["printed", "verdict"]].tolist()
+    ['1.230', 'agrees']
+    """
+    names = papers() if paper is None else [paper]
+    return as_frame(record for name in names for record in paper_records(name))

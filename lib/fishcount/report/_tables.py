@@ -1,0 +1,96 @@
+"""The papers' tables as DataFrames."""
+
+from typing import Any
+
+import pandas as pd
+
+from fishcount.report._records import records
+from fishcount.report._sources import Paper, Table, papers
+
+
+def load(
+    paper: str,
+    table: str,
+    *,
+    corrected: bool = False,
+    totals: bool = False,
+    as_printed: bool = False,
+) -> pd.DataFrame:
+    """One of a paper's tables.
+
+    Parameters
+    ----------
+    paper, table : str
+        As listed by :func:`tables`.
+    corrected : bool
+        Replace each proven misprint by its recomputed value. By default misprints stay.
+    totals : bool
+        Keep the rows of totals. By default they are left out, so that columns can be summed.
+    as_printed : bool
+        Give every cell as the printed string, such as ``"0.0720"``, and not as a number.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Its ``attrs`` hold the ``title``, ``source``, ``description``, ``units`` and
+        ``repairs``, and the items that are ``misprints``.
+
+    Examples
+    --------
+    >>> import fishcount as fc
+    >>> limits = fc.load("howard_chapman_1948", "chapman_table_2")
+    >>> limits.head(2)
+        s      a      b    lower    upper
+    0  50  1.802  2.192  0.01475  0.02625
+    1  60  1.815  2.164  0.01263  0.02140
+    >>> limits.attrs["misprints"]
+    ['s=50 / upper']
+    """
+    source = Paper(paper)
+    found = source.table(table)
+    frame = found.strings.copy()
+    misprints = [record for record in records(source, found) if record.verdict == "misprint"]
+    if corrected:
+        for record in misprints:
+            frame.loc[record.cell.row, record.cell.column] = record.correction()
+    if not totals:
+        frame = frame[~found.is_total].reset_index(drop=True)
+        frame = frame.loc[:, (frame != "").any()]  # some columns are filled in the totals alone
+    if not as_printed:
+        frame = pd.DataFrame({name: _typed(frame[name], found) for name in frame})
+    frame.attrs = {
+        "title": found.title,
+        "source": source.source,
+        "description": found.resource.get("description", ""),
+        "units": {name: field["unit"] for name, field in found.fields.items() if "unit" in field},
+        "repairs": list(found.resource.get("repairs", [])),
+        "misprints": [record.cell.item for record in misprints],
+    }
+    return frame
+
+
+def _typed(column: pd.Series, table: Table) -> Any:
+    if table.fields[str(column.name)]["type"] == "string":
+        return column
+    try:
+        return pd.to_numeric(column.str.replace(",", ""))
+    except ValueError as error:
+        path = table.folder / table.resource["path"]
+        raise ValueError(f"{path}, column {column.name}: {error}; correct the cell") from None
+
+
+def tables(paper: str | None = None) -> pd.DataFrame:
+    """The tables that :func:`load` can read, from one paper or from all.
+
+    Examples
+    --------
+    >>> import fishcount as fc
+    >>> fc.tables("howard_chapman_1948").set_index("table").loc["chapman_table_3", "title"]
+    'Chapman, Table III: Five intervals for one study'
+    """
+    rows = [
+        (name, table.name, table.title)
+        for name in (papers() if paper is None else [paper])
+        for table in Paper(name).tables.values()
+    ]
+    return pd.DataFrame(rows, columns=["paper", "table", "title"])
