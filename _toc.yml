@@ -1,0 +1,20 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Cultus Lake sockeye, 1948
+    chapters:
+      - file: book/cultus-lake/petersen
+      - file: book/cultus-lake/chapman-tables
+      - file: book/cultus-lake/howard-tables
+  - caption: Guide
+    chapters:
+      - file: book/guide/verdicts
+      - file: book/guide/rebuilding
+      - file: book/guide/contributing
+  - caption: Reference
+    chapters:
+      - file: book/reference/api
+      - file: book/reference/errata
+      - file: book/reference/data
+      - file: book/reference/speed
+      - file: book/reference/bibliography
