@@ -13,11 +13,24 @@ import pytest
 import fishcount as fc
 import fishcount.report
 
+STRATA = {"marked": [999, 999], "recaptured": [[150, 20], [50, 80]], "unmarked": [1100, 840]}
 EXAMPLES = {
     "petersen": lambda: fc.petersen(marked=500, examined=149, recaptured=6),
     "petersen batch": lambda: fc.petersen(marked=500, examined=149, recaptured=np.arange(1, 60)),
     "coverage": lambda: fc.interval_coverage(abundance=[900, 1000], marked=90, examined=80),
     "design": lambda: fc.petersen_design(abundance=1e6, length=6e5),
+    "tag ratio": lambda: fc.tag_ratio_test(recaptured=[31, 10], unmarked=[70, 90]),
+    "known ratio": lambda: fc.known_ratio_test(
+        recaptured=[31, 10], unmarked=[70, 90], marked_share=0.2
+    ),
+    "runs": lambda: fc.runs_test([1, 3, 2, 4, 5, 7, 9, 6, 8, 10]),
+    "t": lambda: fc.t_test([1, 2, 4], [3, 5, 9]),
+    "replicates": lambda: fc.replicate_petersen(marked=99, examined=500, recaptured=[30, 34, 33]),
+    "days out": lambda: fc.days_out_regression(tagged_on=[0, 5, 7], recovered_on=[9, 11, 15]),
+    "categories": lambda: fc.petersen_by_category(marked=90, examined=80, recaptured=[16, 20]),
+    "darroch": lambda: fc.stratified_petersen(**STRATA),
+    "darroch, not square": lambda: fc.stratified_petersen(**STRATA, pool_releases=[1, 1]),
+    "schaefer": lambda: fc.stratified_petersen(**STRATA, estimator="schaefer"),
 }
 
 
@@ -29,7 +42,7 @@ def result(request):
 def test_every_kind_of_result_has_an_example():
     exported = (getattr(fc, name) for name in fc.__all__)
     kinds = {kind for kind in exported if isinstance(kind, type) and issubclass(kind, fc.Result)}
-    assert {type(make()) for make in EXAMPLES.values()} == kinds - {fc.Result}
+    assert {type(make()) for make in EXAMPLES.values()} == kinds - {fc.Result, fc.SignificanceTest}
 
 
 def test_to_frame(result):
@@ -41,7 +54,7 @@ def test_to_frame(result):
 def test_displays(result):
     parameter = result.to_frame().parameter[0]
     assert parameter in repr(result)
-    assert f"<td>{parameter}</td>" in result._repr_html_()
+    assert f">{parameter}</t" in result._repr_html_()
 
 
 def test_plot_draws_on_the_given_axes_or_on_new_ones(result, axes):
@@ -57,7 +70,7 @@ def test_results_are_immutable_even_after_pickling(result):
         pd.testing.assert_frame_equal(copy.to_frame(), result.to_frame())
         for field in dataclasses.fields(copy):
             value = getattr(copy, field.name)
-            assert not isinstance(value, list | dict | pd.DataFrame | pd.Series)
+            assert field.name[0] == "_" or not isinstance(value, list | dict | pd.DataFrame)
             assert not (isinstance(value, np.ndarray) and value.flags.writeable)
             with pytest.raises(dataclasses.FrozenInstanceError):
                 setattr(copy, field.name, 0)

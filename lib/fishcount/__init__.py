@@ -3,30 +3,56 @@
 from importlib.metadata import version as _version
 
 from fishcount._result import Interval, Result
+from fishcount._significance import ChiSquareTest, SignificanceTest, SignificanceTests
 from fishcount._style import use_style
 from fishcount._warnings import FishcountWarning
+from fishcount.abundance._by_category import CategoryResult, petersen_by_category
 from fishcount.abundance._coverage import CoverageResult, interval_coverage
+from fishcount.abundance._days_out import DaysOutResult, days_out_regression
 from fishcount.abundance._design import PetersenDesign, Split, cheapest_split, petersen_design
+from fishcount.abundance._group_tests import RunsTest, TTest, runs_test, t_test
 from fishcount.abundance._intervals import chapman_rule
 from fishcount.abundance._petersen import PetersenResult, petersen
+from fishcount.abundance._replicates import ReplicateResult, replicate_petersen
+from fishcount.abundance._strata import pooling_tests
+from fishcount.abundance._stratified import StratifiedResult, stratified_petersen
+from fishcount.abundance._tag_ratio import known_ratio_test, tag_ratio_test
 from fishcount.report._tables import load, tables
 
 __version__ = _version("fishcount")
 
 __all__ = [
+    "CategoryResult",
+    "ChiSquareTest",
     "CoverageResult",
+    "DaysOutResult",
     "FishcountWarning",
     "Interval",
     "PetersenDesign",
     "PetersenResult",
+    "ReplicateResult",
     "Result",
+    "RunsTest",
+    "SignificanceTest",
+    "SignificanceTests",
     "Split",
+    "StratifiedResult",
+    "TTest",
     "chapman_rule",
     "cheapest_split",
+    "days_out_regression",
     "interval_coverage",
+    "known_ratio_test",
     "load",
     "petersen",
+    "petersen_by_category",
     "petersen_design",
+    "pooling_tests",
+    "replicate_petersen",
+    "runs_test",
+    "stratified_petersen",
+    "t_test",
     "tables",
+    "tag_ratio_test",
     "use_style",
 ]

@@ -105,8 +105,22 @@ def same_shape(**arrays: Floats) -> tuple[Floats, ...]:
         ) from None
 
 
+def same_length(**arrays: Floats) -> tuple[Floats, ...]:
+    """For plain lists, where repeating a single value would hide a mistake."""
+    for name, array in arrays.items():
+        if array.ndim != 1:
+            raise ValueError(f"{name} has {array.ndim} dimensions; give a plain list of values")
+    if len({array.size for array in arrays.values()}) > 1:
+        sizes = ", ".join(f"{name} {array.size}" for name, array in arrays.items())
+        raise ValueError(f"the lengths do not match ({sizes}); give as many of each")
+    return tuple(arrays.values())
+
+
 def shared_labels(**arguments: Any) -> tuple[Hashable, ...] | None:
     """The index of the arguments that are pandas Series. They must all have the same one."""
+    for name, value in arguments.items():
+        if isinstance(value, pd.DataFrame):
+            raise ValueError(f"{name} is a DataFrame; pick one column, or use .to_numpy()")
     indexes = {name: v.index for name, v in arguments.items() if isinstance(v, pd.Series)}
     if not indexes:
         return None
@@ -120,8 +134,16 @@ def shared_labels(**arguments: Any) -> tuple[Hashable, ...] | None:
     return tuple(index)
 
 
-def in_batch(flags: Flags, labels: Sequence[Hashable] | None = None) -> str:
-    """Says which data sets of a batch a warning is about; empty for a single one."""
+def doubts(labels: Sequence[Hashable] | None, *cases: tuple[ArrayLike, str]) -> tuple[str, ...]:
+    """The text of each case that is flagged, with ``{}`` saying where in a batch."""
+    return tuple(
+        text.replace("{}", _in_batch(np.asarray(flags), labels), 1)
+        for flags, text in cases
+        if np.any(flags)
+    )
+
+
+def _in_batch(flags: Flags, labels: Sequence[Hashable] | None) -> str:
     if flags.ndim == 0:
         return ""
     position = int(np.flatnonzero(flags)[0])

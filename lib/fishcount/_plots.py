@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,6 +17,13 @@ if TYPE_CHECKING:
 _MOST_LABELS = 40
 
 
+def label_ticks(ax: Axes, labels: list[Hashable]) -> None:
+    """Names rows 0, 1, 2 and so on from the top down."""
+    if len(labels) <= _MOST_LABELS:
+        ax.set_yticks(range(len(labels)), [literal(label_text(label)) for label in labels])
+    ax.set_ylim(len(labels) - 0.5, -0.5)
+
+
 def draw_intervals(ax: Axes, rows: pd.DataFrame, quantity: str) -> None:
     """One dot and bar for each row of a `to_frame` table. An arrow marks a missing upper limit."""
     position = np.arange(len(rows))
@@ -25,7 +33,6 @@ def draw_intervals(ax: Axes, rows: pd.DataFrame, quantity: str) -> None:
     ax.hlines(position, rows["low"], np.where(unbounded, edge, rows["high"]), color=colour(0))
     ax.plot(np.full(unbounded.sum(), edge), position[unbounded], ">", color=colour(0))
     ax.plot(rows["estimate"], position, "o", color=colour(0))
-    if len(rows) <= _MOST_LABELS:
-        ax.set_yticks(position, [literal(label_text(label)) for label in rows["label"]])
-    ax.set(xlabel=quantity, ylim=(len(rows) - 0.5, -0.5))
+    label_ticks(ax, list(rows["label"]))
+    ax.set_xlabel(quantity)
     with_commas(ax.xaxis)

@@ -118,6 +118,12 @@ def estimate_rows(
     )
 
 
+def attribute_rows(result: Result, *names: str) -> pd.DataFrame:
+    """The rows of `to_frame` for attributes that have no standard error."""
+    rows = [estimate_rows(name, getattr(result, name)) for name in names]
+    return pd.concat(rows, ignore_index=True)
+
+
 def label_text(label: Any) -> str:
     if isinstance(label, tuple):
         return ", ".join(map(str, label))

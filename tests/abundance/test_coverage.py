@@ -51,6 +51,8 @@ def test_a_function_of_your_own():
     )
     with pytest.raises(ValueError, match="NaN for recaptured=0"):
         fc.interval_coverage(**study, method=lambda t, n, s: (s / s, t)).to_frame()
+    with pytest.raises(ValueError, match="lower limit first"):
+        fc.interval_coverage(**study, method=lambda t, n, s: (n, t)).to_frame()
 
 
 def test_a_sample_larger_than_the_population_is_refused():

@@ -110,6 +110,7 @@ def test_a_standard_error_of_zero_is_doubted():
         ({"recaptured": [[1], [2, 3]]}, "different lengths"),
         ({"marked": [9, 9], "recaptured": [1, 2, 3]}, "shapes do not match"),
         ({"marked": pd.Series({"a": 9}), "recaptured": pd.Series({"b": 1})}, "labelled differ"),
+        ({"marked": pd.DataFrame({"a": [9, 9]})}, "pick one column"),
         ({"estimator": "schnabel"}, "choose from chapman, lincoln"),
     ],
 )

@@ -13,16 +13,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from fishcount import _checks
 from fishcount._arrays import Floats, OneOrMany, floats, frozen
-from fishcount._result import Result, estimate_rows
+from fishcount._limits import tail_of
+from fishcount._result import Result, attribute_rows
 from fishcount._style import colour, with_commas
 from fishcount.abundance._estimators import ESTIMATORS
 from fishcount.abundance._hypergeometric import accepts, outcomes
-from fishcount.abundance._intervals import METHODS, limits, tail_of
+from fishcount.abundance._intervals import METHODS, limits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _OwnMethod: TypeAlias = Callable[[Floats, Floats, Floats], tuple[Any, Any]]
+_CHANCES = ("coverage", "too_low", "too_high")
 _NEGLIGIBLE = 1e-18  # outcomes rarer than this cannot move a sum of probabilities
 
 
@@ -63,6 +65,7 @@ def interval_coverage(
     """
     if not callable(method):
         _checks.choice("method", method, METHODS)
+    _checks.shared_labels(abundance=abundance, marked=marked, examined=examined)
     N, t, n = _checks.same_shape(
         abundance=_checks.counts("abundance", abundance, minimum=1),
         marked=_checks.counts("marked", marked, minimum=1),
@@ -85,7 +88,8 @@ class CoverageResult(Result):
     """The result of :func:`interval_coverage`, which keeps its arguments as attributes.
 
     Each property is a number, or an array for a batch, computed when first asked for.
-    The plot shows coverage against whichever input varies.
+    The display leaves out the two about length, which take longer. The plot shows
+    coverage against whichever input varies.
     """
 
     abundance: OneOrMany
@@ -98,7 +102,7 @@ class CoverageResult(Result):
     @property
     def coverage(self) -> OneOrMany:
         """The probability that the interval holds the true abundance."""
-        return self._shaped(np.abs(1 - self._misses.sum(axis=0)))  # sums can pass 1 by 1e-16
+        return self._shaped(np.maximum(1 - self._misses.sum(axis=0), 0))  # sums can pass 1 by 1e-16
 
     @property
     def too_low(self) -> OneOrMany:
@@ -122,9 +126,11 @@ class CoverageResult(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each of the five properties and each design."""
-        names = ("coverage", "too_low", "too_high", "expected_length", "unbounded")
-        rows = [estimate_rows(name, getattr(self, name)) for name in names]
-        return pd.concat(rows, ignore_index=True)
+        return attribute_rows(self, *_CHANCES, "expected_length", "unbounded")
+
+    def _shown(self) -> pd.DataFrame:
+        # Lengths take seconds in a large study, so they wait until they are asked for.
+        return attribute_rows(self, *_CHANCES).dropna(axis="columns", how="all")
 
     def _shaped(self, values: Floats) -> OneOrMany:
         return frozen(values.reshape(np.shape(self.abundance)))
@@ -150,6 +156,11 @@ class CoverageResult(Result):
             raise ValueError(
                 f"method gave NaN for recaptured={s[undefined][0]:.0f}; "
                 "return an infinite limit where there is none"
+            )
+        if (low > high).any():
+            raise ValueError(
+                f"method gave low above high for recaptured={s[low > high][0]:.0f}; "
+                "return the lower limit first"
             )
         return low, high
 

@@ -12,11 +12,12 @@ from scipy.special import gammaincinv
 
 from fishcount import _checks
 from fishcount._arrays import Floats
-from fishcount._result import Result, estimate_rows
+from fishcount._limits import tail_of
+from fishcount._result import Result, attribute_rows
 from fishcount._search import last_whole
 from fishcount._style import colour, with_commas
 from fishcount._warnings import warn
-from fishcount.abundance._intervals import limits, tail_of
+from fishcount.abundance._intervals import limits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -176,14 +177,13 @@ class PetersenDesign(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each of the five planned quantities."""
-        names = ("product", "marked", "examined", "cost", "recaptures_needed")
-        rows = [estimate_rows(name, getattr(self, name)) for name in names]
-        return pd.concat(rows, ignore_index=True)
+        return attribute_rows(self, "product", "marked", "examined", "cost", "recaptures_needed")
 
     def _title(self) -> str:
         return (
-            f"Plan for a {100 * self.level:g}% interval no longer than {self.length:,.10g}, "
-            f"with probability {self.assurance:g}, in a population of {self.abundance:,.10g}"
+            f"Plan for a {100 * self.level:g}% poisson_shortest interval no longer than "
+            f"{self.length:,.10g}, with probability {self.assurance:g}, "
+            f"in a population of {self.abundance:,.10g}"
         )
 
     def _draw(self, ax: Axes) -> None:

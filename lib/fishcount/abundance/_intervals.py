@@ -1,6 +1,5 @@
 """The interval methods by name, and Chapman's rule for choosing among them."""
 
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -71,11 +70,6 @@ _FROM_COUNTS: dict[str, approx.Method] = {
     "pearson": approx.pearson,
 }
 METHODS = (*_FROM_COUNTS, "wald")
-
-
-def tail_of(level: float) -> float:
-    """Half of 1 - level, in decimals: in floats, 1 - 0.95 is not 0.05."""
-    return float((1 - Decimal(repr(_checks.probability("level", level)))) / 2)
 
 
 def limits(

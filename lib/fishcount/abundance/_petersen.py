@@ -12,13 +12,14 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
 from fishcount import _checks
-from fishcount._arrays import Flags, Floats, OneOrMany, floats, frozen
+from fishcount._arrays import Floats, OneOrMany, floats, frozen
+from fishcount._limits import tail_of
 from fishcount._plots import draw_intervals
 from fishcount._result import Interval, Result, estimate_rows
 from fishcount._style import colour, with_commas
 from fishcount._warnings import warn
 from fishcount.abundance._estimators import ESTIMATORS, estimate_and_se
-from fishcount.abundance._intervals import METHODS, limits, tail_of
+from fishcount.abundance._intervals import METHODS, limits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,8 +40,8 @@ def petersen(
     examined : int or array
         Animals in the later sample, with or without a mark, *n*.
     recaptured : int or array
-        Marked animals in that sample, *s*. Arrays broadcast to a batch of data sets,
-        which takes its labels from any pandas Series among them.
+        Marked animals in that sample, each counted once, *s*. Arrays broadcast to a
+        batch of data sets, which takes its labels from any pandas Series among them.
     estimator : str
         ``"chapman"``
             (t + 1)(n + 1)/(s + 1) − 1. Nearly unbiased, and finite when s = 0.
@@ -49,10 +50,10 @@ def petersen(
         ``"mle"``
             The largest whole number not above nt/s, which maximises the likelihood.
         ``"bailey"``
-            t(n + 1)/(s + 1), for a sample in which one animal can be seen twice.
+            t(n + 1)/(s + 1). Nearly unbiased if recaptures are binomial.
 
         The standard errors of ``"lincoln"`` and ``"bailey"`` are binomial, and so too
-        large when a big share of the population is examined once each.
+        large when a big share of the population is examined.
 
     Examples
     --------
@@ -78,7 +79,7 @@ def petersen(
         labels = None
 
     estimate, se = estimate_and_se(t, n, s, estimator)
-    notes = _doubts(
+    notes = _checks.doubts(
         labels,
         (s == 0, "no marked animal was recaptured{}, so only the lower limit says anything"),
         (se == 0, "the standard error is 0{}, as one sample holds all the other; use interval()"),
@@ -93,14 +94,6 @@ def petersen(
         se=frozen(se),
         labels=labels,
         notes=notes,
-    )
-
-
-def _doubts(labels: tuple[Hashable, ...] | None, *cases: tuple[Flags, str]) -> tuple[str, ...]:
-    return tuple(
-        text.format(_checks.in_batch(np.asarray(flags), labels))
-        for flags, text in cases
-        if np.any(flags)
     )
 
 
@@ -147,7 +140,7 @@ class PetersenResult(Result):
             ``"normal_poisson"``, ``"normal_poisson_shortest"``
                 The normal approximation to those two (46).
             ``"clopper_pearson"``
-                Binomial recaptures. Right when one animal can be seen twice.
+                Binomial recaptures.
             ``"normal_binomial"``, ``"normal_binomial_shortest"``
                 The normal approximation to the binomial (55), and its shortest form.
             ``"normal_hypergeometric"``
@@ -184,7 +177,7 @@ class PetersenResult(Result):
         low, high = limits(t, n, s, tail_of(level), method, self.estimator)
         below_seen = "lower limit is below the number of animals seen{}"
         unbounded = "interval has no upper limit{} with so few recaptures"
-        doubts = _doubts(
+        doubts = _checks.doubts(
             self.labels, (low < t + n - s, below_seen), (np.isinf(high) & (s > 0), unbounded)
         )
         warn(f'the {method} {doubt}; use method="exact"' for doubt in doubts)

@@ -111,8 +111,10 @@ class Ledger:
 
     def problems(self) -> list[str]:
         """What :meth:`close` would raise for."""
-        changes = ((old, _change(old, self._current(old))) for old in self._all_records())
-        return [f"{old.name}: {change}" for old, change in changes if change]
+        changes = [(old.name, _change(old, self._current(old))) for old in self._all_records()]
+        tables = (t for t in self._paper.tables.values() if t.page in (self._page, ""))
+        changes += [(table.name, table.alteration()) for table in tables]
+        return [f"{name}: {change}" for name, change in changes if change]
 
     def close(self) -> Tally:
         """End the page.
@@ -121,7 +123,7 @@ class Ledger:
         ------
         LedgerError
             If a printed result was never checked, a verdict is not the recorded one,
-            or a recorded value moved.
+            a recorded value moved, or a table's file was edited.
         """
         if problems := self.problems():
             raise LedgerError(

@@ -1,5 +1,6 @@
 """A paper's folder in ``data``: its data package, its tables as printed, its verdicts."""
 
+import hashlib
 import json
 import tomllib
 from collections.abc import Iterator
@@ -78,6 +79,14 @@ class Table:
             key = ", ".join(frame.loc[repeated, self.keys].iloc[0])
             raise ValueError(f"{path} has two rows for {key}; keep one")
         return frame
+
+    def alteration(self) -> str:
+        """Says so if the file is not the recorded one. No verdict notices a result deleted."""
+        content = (self.folder / self.resource["path"]).read_bytes().replace(b"\r\n", b"\n")
+        found = f"sha256:{hashlib.sha256(content).hexdigest()}"
+        if found == self.resource.get("hash", found):
+            return ""
+        return f"the file was edited; if on purpose, set its hash in datapackage.json to {found}"
 
     @cached_property
     def is_total(self) -> pd.Series:

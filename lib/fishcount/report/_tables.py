@@ -44,7 +44,7 @@ def load(
     0  50  1.802  2.192  0.01475  0.02625
     1  60  1.815  2.164  0.01263  0.02140
     >>> limits.attrs["misprints"]
-    ['s=50 / upper']
+    ['s=50 / lower', 's=50 / upper']
     """
     source = Paper(paper)
     found = source.table(table)

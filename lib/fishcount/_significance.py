@@ -1,0 +1,115 @@
+"""Results of significance tests: one test, a chi-square with its cells, and a named set."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
+
+from fishcount import _checks
+from fishcount._plots import label_ticks
+from fishcount._result import Result, attribute_rows
+from fishcount._style import colour
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SignificanceTest(Result):
+    """The outcome of one test.
+
+    Attributes
+    ----------
+    name : str
+        What was tested.
+    statistic, df, p_value : float
+        The statistic, its degrees of freedom (NaN for an exact test), and the chance of
+        one as extreme if the null hypothesis holds.
+    """
+
+    name: str
+    statistic: float
+    df: float
+    p_value: float
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row each for ``statistic``, ``df`` and ``p_value``, labelled with the test's name."""
+        return attribute_rows(self, "statistic", "df", "p_value").assign(label=self.name)
+
+    def _title(self) -> str:
+        return f"Test of {self.name}"
+
+    def _shown(self) -> pd.DataFrame:
+        row = {"statistic": self.statistic, "df": self.df, "p_value": self.p_value}
+        return pd.DataFrame([row], dtype=float).dropna(axis="columns")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ChiSquareTest(SignificanceTest):
+    """A :class:`SignificanceTest` that adds up over groups. Its plot shows each one's part."""
+
+    _cells: pd.DataFrame
+
+    @property
+    def cells(self) -> pd.DataFrame:
+        """Observed and expected counts and ``chi_square``, one row a group after pooling."""
+        return self._cells.copy()
+
+    def _draw(self, ax: Axes) -> None:
+        ax.barh(np.arange(len(self._cells)), self._cells["chi_square"], color=colour(0))
+        label_ticks(ax, list(self._cells.index))
+        ax.set_xlabel("Part of chi-square")
+
+
+def chi_square_test(
+    name: str, cells: pd.DataFrame, df: int, notes: tuple[str, ...] = ()
+) -> ChiSquareTest:
+    """Adds up the column ``chi_square``. With no degrees of freedom there is no P value."""
+    statistic = float(cells["chi_square"].sum(skipna=False))
+    p_value = float(chdtrc(df, max(statistic, 0))) if df > 0 else math.nan
+    return ChiSquareTest(
+        name=name, statistic=statistic, df=df, p_value=p_value, notes=notes, _cells=cells
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SignificanceTests(Result):
+    """Tests that belong together. Pick one by name, as in ``tests["total"]``, or loop over them.
+
+    Its plot sets each statistic beside its degrees of freedom, which chance alone would give.
+    """
+
+    name: str
+    tests: tuple[SignificanceTest, ...]
+
+    def __getitem__(self, name: str) -> SignificanceTest:
+        by_name = {test.name: test for test in self.tests}
+        return by_name[_checks.choice("test", name, by_name)]
+
+    def __iter__(self) -> Iterator[SignificanceTest]:
+        return iter(self.tests)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The rows of every test."""
+        return pd.concat([test.to_frame() for test in self], ignore_index=True)
+
+    def _title(self) -> str:
+        return f"Tests of {self.name}"
+
+    def _shown(self) -> pd.DataFrame:
+        rows = [(t.name, t.statistic, float(t.df), t.p_value) for t in self]
+        return pd.DataFrame(rows, columns=["test", "statistic", "df", "p_value"])
+
+    def _draw(self, ax: Axes) -> None:
+        position = np.arange(len(self.tests))
+        ax.barh(position, [test.statistic for test in self], color=colour(5))
+        ax.plot([test.df for test in self], position, "kd", label="Degrees of freedom")
+        label_ticks(ax, [test.name for test in self])
+        ax.set_xlabel("Chi-square")
+        ax.legend()

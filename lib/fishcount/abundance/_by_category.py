@@ -1,0 +1,93 @@
+"""Separate Petersen estimates for sexes or sizes, and their sum."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from fishcount._arrays import OneOrMany, frozen
+from fishcount._limits import abundance_limits
+from fishcount._plots import draw_intervals
+from fishcount._result import Interval, Result, estimate_rows
+from fishcount.abundance._petersen import PetersenResult, petersen
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def petersen_by_category(
+    *, marked: ArrayLike, examined: ArrayLike, recaptured: ArrayLike, estimator: str = "chapman"
+) -> CategoryResult:
+    """Estimate each category apart, and add them up.
+
+    Use it when categories that an animal cannot leave, such as sexes, differ in their
+    chances both of being marked and of being examined. For strata that animals move
+    between, use :func:`stratified_petersen`.
+
+    Parameters
+    ----------
+    marked, examined, recaptured, estimator
+        As in :func:`petersen`. The last axis runs over categories; any others are a batch.
+
+    Examples
+    --------
+    The males and females of 1939, as in Howard's (1948) Table XXXII:
+
+    >>> import fishcount as fc
+    >>> sexes = fc.petersen_by_category(
+    ...     marked=[1221, 2431], examined=[3065, 6767], recaptured=[160, 317], estimator="lincoln"
+    ... )
+    >>> sexes.categories.estimate.round().tolist(), round(sexes.estimate)
+    ([23390.0, 51895.0], 75284)
+    """
+    parts = petersen(marked=marked, examined=examined, recaptured=recaptured, estimator=estimator)
+    if np.ndim(parts.estimate) == 0:
+        raise ValueError("there is only one category; give a count for each, or use petersen()")
+    return CategoryResult(
+        categories=parts,
+        estimate=frozen(parts.estimate.sum(axis=-1)),
+        se=frozen(np.sqrt((parts.se**2).sum(axis=-1))),
+        notes=parts.notes,
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CategoryResult(Result):
+    """The result of :func:`petersen_by_category`.
+
+    Attributes
+    ----------
+    estimate, se : float or array
+        The sum over categories, and its standard error.
+    categories : PetersenResult
+        The estimate of each, with the inputs.
+    """
+
+    categories: PetersenResult
+    estimate: OneOrMany
+    se: OneOrMany
+
+    def interval(self, level: float = 0.95) -> Interval:
+        """Limits for the sum, taking the number of animals never seen as log-normal."""
+        parts = self.categories
+        seen = (parts.marked + parts.examined - parts.recaptured).sum(axis=-1)
+        return abundance_limits(self.estimate, self.se, seen, level)
+
+    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
+        """Each category with exact limits, then the ``total``. A batch gives the totals alone."""
+        low, high = self.interval(level)
+        total = estimate_rows("abundance", self.estimate, se=self.se, low=low, high=high)
+        if np.ndim(self.estimate):
+            return total
+        rows = [self.categories.to_frame(level), total.assign(label="total")]
+        return pd.concat(rows, ignore_index=True)
+
+    def _title(self) -> str:
+        return f"Petersen estimates by category ({self.categories.estimator}), with 95% limits"
+
+    def _draw(self, ax: Axes) -> None:
+        draw_intervals(ax, self.to_frame(), "Abundance, with 95% limits")

@@ -1,0 +1,149 @@
+"""The regression of days out on the date of tagging, as in Howard's (1948) Table X."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import stdtr
+
+from fishcount import _checks
+from fishcount._arrays import Floats, frozen
+from fishcount._limits import symmetric_limits
+from fishcount._result import Result, estimate_rows
+from fishcount._style import colour
+from fishcount._warnings import warn
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def days_out_regression(
+    *, tagged_on: Any, recovered_on: Any, counts: ArrayLike | None = None, start: Any = None
+) -> DaysOutResult:
+    """Fit a line to the days from tagging to recovery against the day of tagging.
+
+    A slope of 0 means that every fish lives as long after tagging; -1 that all die at
+    one time. A search that ends early misses late deaths, and makes the slope too steep.
+
+    Parameters
+    ----------
+    tagged_on, recovered_on : array
+        Both day numbers, or both dates. Dates as text must be ISO, like ``"1938-11-07"``.
+    counts : array, optional
+        Fish with each pair of dates. One by default.
+    start : float or date, optional
+        Day 0, for the intercept. By default the first day of tagging.
+
+    Examples
+    --------
+    >>> import fishcount as fc
+    >>> line = fc.days_out_regression(tagged_on=[0, 10, 20, 30], recovered_on=[61, 62, 67, 70])
+    >>> round(line.slope, 2), round(line.intercept, 1)
+    (-0.68, 60.2)
+    """
+    _checks.shared_labels(tagged_on=tagged_on, recovered_on=recovered_on, counts=counts)
+    given = {"tagged_on": tagged_on, "recovered_on": recovered_on}
+    days = _days(**given) if start is None else _days(**given, start=start)
+    tagged, recovered, w = _checks.same_length(
+        tagged_on=days["tagged_on"],
+        recovered_on=days["recovered_on"],
+        counts=np.ones_like(days["tagged_on"])
+        if counts is None
+        else _checks.counts("counts", counts),
+    )
+    y = recovered - tagged
+    _checks.refuse(y < 0, "days out", y, "is negative; is recovered_on before tagged_on?")
+    if w.sum() < 3 or np.ptp(tagged[w > 0]) == 0:
+        raise ValueError("a line needs three fish and two days of tagging; give more recoveries")
+    x = tagged - (tagged[w > 0].min() if start is None else _checks.single("start", days["start"]))
+
+    df = int(w.sum()) - 2
+    design = np.column_stack([np.ones_like(x), x])
+    (slope, intercept), unscaled = np.polyfit(x, y, 1, w=np.sqrt(w), cov="unscaled")
+    variance = w @ (y - design @ [intercept, slope]) ** 2 / df
+    slope_se, intercept_se = np.sqrt(variance * np.diag(unscaled))
+    on_a_line = variance <= 1e-20 * (1 + y.max() ** 2)
+    notes = ("the points lie on a line, so there is no error to test against",) * bool(on_a_line)
+    warn(notes)
+    return DaysOutResult(
+        day=frozen(x),
+        days_out=frozen(y),
+        counts=frozen(w, int),
+        slope=float(slope),
+        slope_se=float(slope_se),
+        intercept=float(intercept),
+        intercept_se=float(intercept_se),
+        df=df,
+        p_value=math.nan if on_a_line else float(2 * stdtr(df, -abs(slope / slope_se))),
+        notes=notes,
+    )
+
+
+def _days(**arguments: Any) -> dict[str, Floats]:
+    is_numeric = {np.asarray(v).dtype.kind in "iuf" for v in arguments.values()}
+    if is_numeric == {True}:
+        return {name: _checks.numbers(name, v) for name, v in arguments.items()}
+    if True in is_numeric:
+        raise ValueError(
+            f"{', '.join(arguments)} mix numbers with dates or blanks; give all the same kind"
+        )
+    days = {}
+    for name, values in arguments.items():
+        try:
+            dates = pd.to_datetime(np.ravel(values), format="ISO8601", utc=True)
+        except (ValueError, TypeError):
+            raise ValueError(f"{name} holds a value that is no date; write 1938-11-07") from None
+        elapsed = (dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)
+        days[name] = _checks.numbers(name, elapsed.to_numpy().reshape(np.shape(values)))
+    return days
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class DaysOutResult(Result):
+    """The result of :func:`days_out_regression`. Its plot is the points and the line.
+
+    Attributes
+    ----------
+    slope, slope_se : float
+        Days out for each later day of tagging.
+    intercept, intercept_se : float
+        Days out of a fish tagged on day 0.
+    df, p_value
+        The two-sided t-test of a slope of 0.
+    day, days_out, counts : array
+        The inputs, as days.
+    """
+
+    day: Floats
+    days_out: Floats
+    counts: Floats
+    slope: float
+    slope_se: float
+    intercept: float
+    intercept_se: float
+    df: int
+    p_value: float
+
+    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
+        """The ``intercept`` and ``slope``, with Student's limits."""
+        rows = []
+        for name in ("intercept", "slope"):
+            estimate, se = getattr(self, name), getattr(self, f"{name}_se")
+            low, high = symmetric_limits(estimate, se, level, self.df)
+            rows.append(estimate_rows(name, estimate, se=se, low=low, high=high))
+        return pd.concat(rows, ignore_index=True)
+
+    def _title(self) -> str:
+        return f"Days out against day of tagging for {self.df + 2:,} fish, with 95% limits"
+
+    def _draw(self, ax: Axes) -> None:
+        area = self.counts * min(20, 400 / self.counts.max())
+        ax.scatter(self.day, self.days_out, area, colour(0), alpha=0.5, linewidths=0)
+        ends = np.array([self.day.min(), self.day.max()])
+        ax.plot(ends, self.intercept + self.slope * ends, color=colour(1))
+        ax.set(xlabel="Day of tagging", ylabel="Days from tagging to recovery")

@@ -1,0 +1,246 @@
+"""The Petersen estimate for releases and recoveries split by time or place."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from fishcount import _checks
+from fishcount._arrays import Flags, Floats, OneOrMany, frozen
+from fishcount._limits import abundance_limits
+from fishcount._plots import draw_intervals
+from fishcount._result import Interval, Result, estimate_rows, label_text
+from fishcount._significance import ChiSquareTest, SignificanceTests, chi_square_test
+from fishcount._warnings import warn
+from fishcount.abundance._darroch import darroch, is_singular, schaefer
+from fishcount.abundance._strata import Strata, checked_strata
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_ON_THE_BOUND = 1e-6
+_LARGEST_USEFUL_CV = 0.5
+
+
+def stratified_petersen(
+    *,
+    marked: ArrayLike,
+    recaptured: ArrayLike,
+    unmarked: ArrayLike,
+    estimator: str = "darroch",
+    pool_releases: Sequence[Hashable] | None = None,
+    pool_recoveries: Sequence[Hashable] | None = None,
+) -> StratifiedResult:
+    """Estimate abundance when the chances of marking and of recovery vary by stratum.
+
+    Marked and unmarked animals of one release stratum must move and be found alike.
+    Stratifying cannot mend a change of behaviour that the mark itself causes.
+
+    Parameters
+    ----------
+    marked : array
+        Animals marked in each release stratum.
+    recaptured : array
+        Marked animals found: a row for each release stratum and a column for each
+        recovery stratum. A DataFrame labels the strata. Leading axes are a batch.
+    unmarked : array
+        Animals *without* a mark examined in each recovery stratum.
+    estimator : str
+        ``"darroch"``
+            Maximum likelihood, in closed form if `recaptured` is square. With fewer
+            release than recovery strata it estimates the population at release, so
+            animals may die afterwards. With more, it estimates the population at
+            recovery, and none may die before.
+        ``"schaefer"``
+            Weights each cell by both of its margins. It is stable, but consistent only
+            where the pooled estimate is too, and its standard error ignores that bias.
+    pool_releases, pool_recoveries : list, optional
+        A group name for each stratum. Strata with the same name are added up first.
+
+    Warns
+    -----
+    FishcountWarning
+        If the recaptures are singular, which gives NaN; if they are nearly so; or if the
+        solution is inadmissible, with a chance of capture outside 0 to 1.
+
+    Examples
+    --------
+    >>> import fishcount as fc
+    >>> run = fc.stratified_petersen(
+    ...     marked=[1000, 1000], recaptured=[[150, 20], [50, 80]], unmarked=[1100, 840]
+    ... )
+    >>> run.release_abundance.round().tolist(), round(run.estimate)
+    ([5182.0, 10455.0], 15636)
+    """
+    _checks.choice("estimator", estimator, ["darroch", "schaefer"])
+    given = checked_strata(marked, recaptured, unmarked)
+    strata = given.pooled(pool_releases, pool_recoveries)
+    for name, sizes in (("marked", strata.marked), ("animals examined", strata.examined)):
+        _checks.refuse(sizes == 0, name, sizes, "is an empty stratum; drop it or pool it")
+    fit = _fit_darroch(strata) if estimator == "darroch" else _fit_schaefer(strata)
+    notes = fit.pop("notes")
+    warn(notes)
+    return StratifiedResult(
+        marked=frozen(given.marked, int),
+        recaptured=frozen(given.recaptured, int),
+        unmarked=frozen(given.unmarked, int),
+        estimator=estimator,
+        releases=strata.releases,
+        recoveries=strata.recoveries,
+        notes=notes,
+        _strata=strata,
+        **{name: frozen(values) for name, values in fit.items()},
+    )
+
+
+def _sides(strata: Strata) -> dict[str, Strata]:
+    return {"release": strata, "recovery": strata.swapped()}
+
+
+def _naming(flags: Flags, side: str, labels: Sequence[Hashable], text: str) -> tuple[Any, str]:
+    """A doubt about whichever strata are flagged, named in place of ``{strata}``."""
+    anywhere = np.asarray(flags.reshape(-1, len(labels)).any(axis=0))
+    names = [label_text(label) for label, flag in zip(labels, anywhere, strict=True) if flag]
+    return flags.any(axis=-1), text.replace("{strata}", f"{side} stratum {', '.join(names)}")
+
+
+def _fit_darroch(strata: Strata) -> dict[str, Any]:
+    singular = (
+        "the recaptures are singular{}: a stratum has none, or its pattern is a mix of the "
+        "others', so there is no unique estimate; pool such strata"
+    )
+    inadmissible = (
+        "the solution is inadmissible{}: {strata} comes out no larger than the number of "
+        "animals handled in it; pool it with a similar stratum"
+    )
+    fit: dict[str, Any] = {}
+    doubts = [(is_singular(strata.recaptured), singular)]
+    for side, view in _sides(strata).items():
+        if len(view.releases) > len(view.recoveries):
+            fit[f"{side}_abundance"] = fit[f"{side}_se"] = np.full(view.marked.shape, np.nan)
+            continue
+        found = darroch(view.marked, view.recaptured, view.unmarked)
+        fit |= {f"{side}_abundance": found.abundance, f"{side}_se": found.se}
+        fit |= {"estimate": found.abundance.sum(axis=-1), "se": found.total_se}
+        fit["_fitted"] = found.fitted
+        too_small = found.abundance < view.marked * (1 + _ON_THE_BOUND)
+        doubts.append(_naming(too_small, side, view.releases, inadmissible))
+        doubts.append((~found.converged, "the fit did not converge{}; pool sparse strata"))
+    vague = "the standard error is over half the estimate{}: recaptures are few or nearly singular"
+    doubts.append((fit["se"] > _LARGEST_USEFUL_CV * abs(fit["estimate"]), vague))
+    return fit | {"notes": _checks.doubts(None, *doubts)}
+
+
+def _fit_schaefer(strata: Strata) -> dict[str, Any]:
+    N, se = schaefer(strata.marked, strata.recaptured, strata.unmarked)
+    none = N.sum(axis=(-2, -1)) == 0
+    fit: dict[str, Any] = {
+        "estimate": np.where(none, np.nan, N.sum(axis=(-2, -1))),
+        "se": np.where(none, np.nan, se),
+        "_fitted": np.nan,
+    }
+    left_out = "{strata} has no recaptures{}, so the estimate leaves it out; pool it"
+    doubts = []
+    for (side, view), axis in zip(_sides(strata).items(), (-1, -2), strict=True):
+        empty = view.recaptured.sum(axis=-1) == 0
+        fit[f"{side}_abundance"] = np.where(empty, np.nan, N.sum(axis=axis))
+        fit[f"{side}_se"] = np.full(empty.shape, np.nan)
+        doubts.append(_naming(empty, side, view.releases, left_out))
+    return fit | {"notes": _checks.doubts(None, *doubts)}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class StratifiedResult(Result):
+    """The result of :func:`stratified_petersen`.
+
+    Attributes
+    ----------
+    estimate, se : float or array
+        Total abundance, marked animals included, and its standard error.
+    release_abundance, release_se, recovery_abundance, recovery_se : array
+        The same by stratum. Darroch's estimator gives NaN for the side with more strata,
+        which the data cannot identify. Schaefer's gives no standard errors by stratum.
+    releases, recoveries : tuple
+        The names of the strata, after pooling.
+    marked, recaptured, unmarked, estimator
+        The inputs, before pooling.
+    """
+
+    marked: Floats
+    recaptured: Floats
+    unmarked: Floats
+    estimator: str
+    releases: tuple[Hashable, ...]
+    recoveries: tuple[Hashable, ...]
+    estimate: OneOrMany
+    se: OneOrMany
+    release_abundance: Floats
+    release_se: Floats
+    recovery_abundance: Floats
+    recovery_se: Floats
+    _strata: Strata
+    _fitted: Floats
+
+    def interval(self, level: float = 0.95) -> Interval:
+        """Limits for the total, taking the number of animals never seen as log-normal."""
+        seen = self.marked.sum(axis=-1) + self.unmarked.sum(axis=-1)
+        return abundance_limits(self.estimate, self.se, seen, level)
+
+    def pooling_tests(self) -> SignificanceTests:
+        """:func:`pooling_tests` on the strata that were used."""
+        return self._strata.pooling_tests()
+
+    def goodness_of_fit(self) -> ChiSquareTest:
+        """Pearson's test of Darroch's model. Only a table that is not square leaves any to test."""
+        self._strata.require_one_study()
+        df = len(self.recoveries) - len(self.releases)
+        if self.estimator != "darroch" or df == 0:
+            raise ValueError(
+                'only estimator="darroch" with unequal numbers of release and recovery strata '
+                "has a test of fit; see pooling_tests()"
+            )
+        side = "release" if df > 0 else "recovery"
+        view = _sides(self._strata)[side]
+        b = getattr(self, f"{side}_abundance") / view.marked - 1
+        observed = np.vstack([view.recaptured, view.unmarked])
+        expected = np.vstack([self._fitted, b @ self._fitted])
+        parts = (observed - expected) ** 2 / np.maximum(expected, 1e-12)
+        cells = pd.DataFrame(
+            {
+                "observed": observed.sum(axis=0),
+                "expected": expected.sum(axis=0),
+                "chi_square": parts.sum(axis=0),
+            },
+            index=list(view.recoveries),
+        )
+        return chi_square_test("the fit of Darroch's model", cells, abs(df), self.notes)
+
+    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
+        """The ``total``, then each stratum that can be estimated. A batch gives totals alone."""
+        low, high = self.interval(level)
+        total = estimate_rows("abundance", self.estimate, se=self.se, low=low, high=high)
+        if np.ndim(self.estimate):
+            return total
+        rows = [total.assign(label="total")]
+        for side, view in _sides(self._strata).items():
+            N, se = getattr(self, f"{side}_abundance"), getattr(self, f"{side}_se")
+            low, high = abundance_limits(N, se, view.marked, level)
+            labels = [f"{side} {label_text(label)}" for label in view.releases]
+            if not np.isnan(N).all():
+                rows.append(estimate_rows("abundance", N, labels=labels, se=se, low=low, high=high))
+        return pd.concat(rows, ignore_index=True)
+
+    def _title(self) -> str:
+        title = f"Stratified Petersen estimate ({self.estimator}), with 95% limits"
+        extra = len(self.recoveries) - len(self.releases)
+        if self.estimator == "darroch" and extra:
+            title += f"; {'recovery' if extra > 0 else 'release'} strata are too many to estimate"
+        return title
+
+    def _draw(self, ax: Axes) -> None:
+        draw_intervals(ax, self.to_frame(), "Abundance, with 95% limits")

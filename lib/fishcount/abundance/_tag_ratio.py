@@ -1,0 +1,166 @@
+"""Chi-square tests of the marked share of a sample, as in Howard (1948)."""
+
+from collections.abc import Hashable, Sequence
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from fishcount import _checks, _pooling
+from fishcount._significance import ChiSquareTest, SignificanceTests, chi_square_test
+from fishcount._warnings import warn
+
+Pool: TypeAlias = Sequence[Hashable] | pd.Series | Literal["auto"] | None
+
+
+def tag_ratio_test(
+    *, recaptured: ArrayLike, unmarked: ArrayLike, pool: Pool = None, minimum_expected: float = 5
+) -> ChiSquareTest:
+    """Test whether the marked share is the same in every period, area or category.
+
+    This is Pearson's chi-square against the margins, with no continuity correction.
+
+    Parameters
+    ----------
+    recaptured, unmarked : array
+        Animals examined with and without a mark, one count a period. A pandas Series
+        gives the periods their labels. Periods with no animals are left out.
+    pool : list or str, optional
+        A group name for each period, or ``"auto"``, which joins the smallest group to
+        its smaller neighbour until every expected count reaches `minimum_expected`.
+        Use ``"auto"`` only for periods in their order.
+    minimum_expected : float
+        A smaller expected count, after pooling, draws a warning.
+
+    Examples
+    --------
+    Small males at the Traps in 1938, pooled as in Howard's Table XI:
+
+    >>> import fishcount as fc
+    >>> test = fc.tag_ratio_test(
+    ...     recaptured=[7, 8, 2, 7, 31, 16, 4, 1],
+    ...     unmarked=[2, 2, 2, 5, 61, 58, 8, 6],
+    ...     pool=[1, 1, 2, 2, 3, 4, 5, 5],
+    ... )
+    >>> round(test.statistic, 1), test.df
+    (26.0, 4)
+    """
+    counts = _counts(recaptured, unmarked)
+    cells = _cells(_pooled(counts, _share(counts), pool, minimum_expected), _share(counts))
+    test = margins_test("equal tag ratios", cells, minimum_expected)
+    warn(test.notes)
+    return test
+
+
+def known_ratio_test(
+    *,
+    recaptured: ArrayLike,
+    unmarked: ArrayLike,
+    marked_share: float,
+    pool: Pool = None,
+    minimum_expected: float = 5,
+) -> SignificanceTests:
+    """Test a series of samples against a marked share that is known, as at a weir.
+
+    ``"total"`` compares each period with the known share. ``"pooled"`` compares their
+    sum, and so finds a steady excess. ``"interaction"`` is the difference of the two,
+    and finds a share that changes.
+
+    Parameters
+    ----------
+    recaptured, unmarked, pool, minimum_expected
+        As in :func:`tag_ratio_test`.
+    marked_share : float
+        Marked animals over all animals in the population.
+
+    Examples
+    --------
+    >>> import fishcount as fc
+    >>> fc.known_ratio_test(recaptured=[30, 10], unmarked=[70, 90], marked_share=0.2)
+    Tests of a known marked share of 0.2
+           test statistic df  p_value
+          total      12.5  2  0.00193
+         pooled         0  1        1
+    interaction      12.5  1 0.000407
+    """
+    share = _checks.probability("marked_share", marked_share)
+    groups = _pooled(_counts(recaptured, unmarked), share, pool, minimum_expected)
+    cells = _cells(groups, share)
+    notes = _sparse(cells, minimum_expected)
+    warn(notes)
+    # Total less pooled, in a form that rounding cannot make negative.
+    examined = groups.sum(axis=1)
+    uneven = (groups["recaptured"] - examined * _share(groups)) ** 2
+    interaction = cells.assign(chi_square=uneven / (examined * share * (1 - share)))
+    tests = (
+        chi_square_test("total", cells, len(cells), notes),
+        chi_square_test("pooled", _cells(groups.sum().to_frame("all").T, share), 1),
+        chi_square_test("interaction", interaction, len(cells) - 1, notes),
+    )
+    return SignificanceTests(name=f"a known marked share of {share:.4g}", tests=tests, notes=notes)
+
+
+def two_column_test(name: str, counts: pd.DataFrame) -> ChiSquareTest:
+    """Whether the first of two columns has the same share of every row. Does not warn."""
+    return margins_test(name, _cells(counts[counts.sum(axis=1) > 0], _share(counts)), 5)
+
+
+def margins_test(name: str, cells: pd.DataFrame, minimum_expected: float) -> ChiSquareTest:
+    if len(cells) < 2:
+        notes: tuple[str, ...] = (f"there is only one group, so {name} cannot be tested",)
+    elif cells["chi_square"].isna().any():
+        notes = (f"the animals are all of one kind, so {name} cannot be tested",)
+    else:
+        notes = _sparse(cells, minimum_expected)
+    return chi_square_test(name, cells, len(cells) - 1, notes)
+
+
+def _counts(recaptured: ArrayLike, unmarked: ArrayLike) -> pd.DataFrame:
+    labels = _checks.shared_labels(recaptured=recaptured, unmarked=unmarked)
+    s, u = _checks.same_length(
+        recaptured=_checks.counts("recaptured", recaptured),
+        unmarked=_checks.counts("unmarked", unmarked),
+    )
+    if not (s + u).any():
+        raise ValueError("recaptured and unmarked are all 0; give at least one animal")
+    index = list(labels or _pooling.numbered(s.size))
+    return pd.DataFrame({"recaptured": s, "unmarked": u}, index=index)
+
+
+def _share(counts: pd.DataFrame) -> float:
+    first, second = counts.sum()
+    return float(first / max(first + second, 1))
+
+
+def _pooled(counts: pd.DataFrame, share: float, pool: Pool, minimum: float) -> pd.DataFrame:
+    labels, minimum = tuple(counts.index), _checks.single("minimum_expected", minimum)
+    if isinstance(pool, str):
+        _checks.choice("pool", pool, ["auto"])
+        runs = _pooling.sparse_runs(counts.sum(axis=1).to_numpy() * min(share, 1 - share), minimum)
+        names = tuple(_pooling.run_label(run, labels) for run in runs)
+        sums = np.add.reduceat(counts.to_numpy(), [run[0] for run in runs])
+    else:
+        members, names = _pooling.by_name("pool", pool, labels)
+        sums = members @ counts.to_numpy()
+    groups = pd.DataFrame(sums, index=list(names), columns=counts.columns)
+    return groups[groups.sum(axis=1) > 0]
+
+
+def _cells(groups: pd.DataFrame, share: float) -> pd.DataFrame:
+    expected = pd.DataFrame(
+        np.outer(groups.sum(axis=1), [share, 1 - share]), groups.index, groups.columns
+    )
+    parts = ((groups - expected) ** 2 / expected).sum(axis=1, skipna=False)
+    cells = pd.concat([groups.astype(int), expected.add_prefix("expected_")], axis=1)
+    return cells.assign(chi_square=parts)
+
+
+def _sparse(cells: pd.DataFrame, minimum: float) -> tuple[str, ...]:
+    smallest = cells.filter(like="expected_").min(axis=1)
+    if smallest.min() >= minimum:
+        return ()
+    return (
+        f"group {smallest.idxmin()} has an expected count of {smallest.min():.2g}, below "
+        f"{minimum:g}, so the P value is rough; pool it with another",
+    )
