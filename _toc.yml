@@ -5,6 +5,7 @@ parts:
     chapters:
       - file: book/cultus-lake/petersen
       - file: book/cultus-lake/chapman-tables
+      - file: book/cultus-lake/howard
       - file: book/cultus-lake/howard-tables
   - caption: Guide
     chapters:

@@ -29,7 +29,7 @@ def test_every_table_is_described(paper):
     assert {path.stem for path in paper.folder.glob("*.csv")} == {*paper.tables, "verdicts"}
     for table in paper.tables.values():
         assert table.resource["tableNumber"]
-        assert "repairs" in table.resource
+        assert {"repairs", "hash"} <= set(table.resource)
         measured = [f for f in table.fields.values() if f["type"] in ("integer", "number")]
         assert [f["name"] for f in measured if not f.get("unit")] == []
         assert len(fc.load(paper.name, table.name, corrected=True))

@@ -30,6 +30,13 @@ def test_a_changed_table_cell(run_page, edit):
         run_page()
 
 
+@pytest.mark.parametrize("new", ["3,0.0736,", "3,0.07,1.2"])
+def test_a_result_deleted_or_blunted(run_page, edit, new):
+    edit("data/howard_chapman_1948/chapman_table_1.csv", "3,0.0736,1.230", new)
+    with pytest.raises(LedgerError, match="chapman_table_1: the file was edited"):
+        run_page()
+
+
 def test_a_skewed_estimator(run_page, monkeypatch):
     true = _intervals._FROM_COUNTS["normal_binomial"]
 
