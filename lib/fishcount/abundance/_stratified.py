@@ -38,8 +38,9 @@ def stratified_petersen(
 ) -> StratifiedResult:
     """Estimate abundance when the chances of marking and of recovery vary by stratum.
 
-    Marked and unmarked animals of one release stratum must move and be found alike.
-    Stratifying cannot mend a change of behaviour that the mark itself causes.
+    Within a recovery stratum, marked and unmarked animals must be equally likely to be
+    found. With fewer release than recovery strata, they must also move alike.
+    Stratifying cannot mend lost marks, or deaths that marking causes.
 
     Parameters
     ----------

@@ -26,6 +26,8 @@ _TINTS = {
 }
 _GREY = "128,128,128,.2"
 _ROWS_UNFOLDED = 12
+_COLUMNS_UNFOLDED = 4
+_LONGEST_UNWRAPPED = 14  # keeps a date on one line
 
 
 def _tint(verdict: str) -> str:
@@ -45,14 +47,15 @@ def scrolling(head: str, body: Iterable[str]) -> str:
     )
 
 
-def folded(html: str, rows: int) -> str:
-    if rows <= _ROWS_UNFOLDED:
+def folded(html: str, rows: int, columns: int = 1) -> str:
+    if rows <= _ROWS_UNFOLDED and columns <= _COLUMNS_UNFOLDED:
         return html
     return f"<details><summary>Show all {rows:,} rows</summary>{html}</details>"
 
 
 def row_header(text: str) -> str:
-    return f'<th scope="row">{escape(text)}</th>'
+    style = ' style="white-space:nowrap"' * (len(text) <= _LONGEST_UNWRAPPED)
+    return f'<th scope="row"{style}>{escape(text)}</th>'
 
 
 def value_cells(record: Record | None) -> str:
@@ -87,7 +90,7 @@ class Tally:
     def _summary(self, parts: list[str], separator: str) -> str:
         total = len(self._records)
         if circular := total - sum(self._counts().values()):
-            parts.append(f"{circular:,} circular")
+            parts.append(f"({circular:,} circular)")
         return f"{total:,} value{'s' * (total != 1)}: {separator.join(parts)}"
 
     def __repr__(self) -> str:
@@ -95,10 +98,10 @@ class Tally:
 
     def _repr_html_(self) -> str:
         summary = self._summary([badge(v, n) for v, n in self._counts().items()], " ")
-        return f'<div class="fishcount-ledger"><p>{summary}</p>{self._details()}</div>'
+        return f'<div class="fishcount-ledger">{self._around(f"<p>{summary}</p>")}</div>'
 
-    def _details(self) -> str:
-        return ""
+    def _around(self, summary: str) -> str:
+        return summary
 
 
 class Comparison(Tally):
@@ -109,8 +112,11 @@ class Comparison(Tally):
         shown = frame[["item", "printed", "recomputed", "verdict", "basis"]]
         return f"{super().__repr__()}\n{shown.to_string(index=False, max_rows=60)}"
 
-    def _details(self) -> str:
-        return self._grid() + self._notes() if self._records else ""
+    def _around(self, summary: str) -> str:
+        if not self._records:
+            return summary
+        title = f"<p><strong>{escape(self._records[0].table.title)}</strong></p>"
+        return title + summary + self._grid() + self._notes()
 
     def _grid(self) -> str:
         table = self._records[0].table
@@ -132,13 +138,13 @@ class Comparison(Tally):
             + "".join(value_cells(cells.get((key, c))) for c in columns)
             for key in keys
         )
-        return folded(scrolling(head + "</tr>", body), len(keys))
+        return folded(scrolling(head + "</tr>", body), len(keys), len(columns))
 
     def _notes(self) -> str:
         reasons = Counter((r.verdict, r.basis, r.note) for r in self._records if r.note)
         items = [
             f"<li>{badge(verdict, count)} "
-            + ("" if basis == "printed" else f"<sup>{basis[0]}</sup>{basis}. ")
+            + ("" if basis == "printed" else f"({basis[0]} = {basis}) ")
             + f"{escape(note)}</li>"
             for (verdict, basis, note), count in reasons.items()
         ]
