@@ -14,6 +14,7 @@ import fishcount as fc
 import fishcount.report
 
 STRATA = {"marked": [999, 999], "recaptured": [[150, 20], [50, 80]], "unmarked": [1100, 840]}
+TROUT = fc.RecoveryMatrix([1048, 844, 989], [[72, 44, 8, 9], [74, 30, 20], [54, 48]])
 EXAMPLES = {
     "petersen": lambda: fc.petersen(marked=500, examined=149, recaptured=6),
     "petersen batch": lambda: fc.petersen(marked=500, examined=149, recaptured=np.arange(1, 60)),
@@ -31,6 +32,14 @@ EXAMPLES = {
     "darroch": lambda: fc.stratified_petersen(**STRATA),
     "darroch, not square": lambda: fc.stratified_petersen(**STRATA, pool_releases=[1, 1]),
     "schaefer": lambda: fc.stratified_petersen(**STRATA, estimator="schaefer"),
+    "M1": lambda: fc.band_recovery(TROUT),
+    "M2": lambda: fc.band_recovery(TROUT, "M2"),
+    "H1": lambda: fc.band_recovery(TROUT, "H1", young=TROUT),
+    "cohorts": lambda: fc.cohort_test(TROUT),
+    "pearson": lambda: fc.band_recovery(TROUT, "M3").goodness_of_fit(),
+    "likelihood ratio": lambda: fc.likelihood_ratio_test(
+        fc.band_recovery(TROUT, "M3"), fc.band_recovery(TROUT)
+    ),
 }
 
 
@@ -42,7 +51,7 @@ def result(request):
 def test_every_kind_of_result_has_an_example():
     exported = (getattr(fc, name) for name in fc.__all__)
     kinds = {kind for kind in exported if isinstance(kind, type) and issubclass(kind, fc.Result)}
-    assert {type(make()) for make in EXAMPLES.values()} == kinds - {fc.Result, fc.SignificanceTest}
+    assert {type(make()) for make in EXAMPLES.values()} == kinds - {fc.Result}
 
 
 def test_to_frame(result):
@@ -105,4 +114,5 @@ def test_importing_the_library_loads_no_plotting_or_book_tools():
 
 def test_every_public_name_is_in_the_api_reference():
     page = (Path(__file__).parent.parent / "book/reference/api.md").read_text("utf-8")
-    assert [n for n in fc.__all__ + fishcount.report.__all__ if f":: {n}\n" not in page] == []
+    names = {*fc.__all__, *fishcount.report.__all__, *fc.simulate.__all__} - {"simulate"}
+    assert [n for n in names if f":: {n}\n" not in page] == []

@@ -2,6 +2,7 @@
 
 from importlib.metadata import version as _version
 
+from fishcount import simulate
 from fishcount._result import Interval, Result
 from fishcount._significance import ChiSquareTest, SignificanceTest, SignificanceTests
 from fishcount._style import use_style
@@ -18,10 +19,16 @@ from fishcount.abundance._strata import pooling_tests
 from fishcount.abundance._stratified import StratifiedResult, stratified_petersen
 from fishcount.abundance._tag_ratio import known_ratio_test, tag_ratio_test
 from fishcount.report._tables import load, tables
+from fishcount.survival._band_recovery import band_recovery
+from fishcount.survival._band_result import BandRecoveryResult
+from fishcount.survival._comparison import compare_models, likelihood_ratio_test
+from fishcount.survival._conditional_tests import cohort_test, tagging_effect_test
+from fishcount.survival._matrix import RecoveryMatrix
 
 __version__ = _version("fishcount")
 
 __all__ = [
+    "BandRecoveryResult",
     "CategoryResult",
     "ChiSquareTest",
     "CoverageResult",
@@ -30,6 +37,7 @@ __all__ = [
     "Interval",
     "PetersenDesign",
     "PetersenResult",
+    "RecoveryMatrix",
     "ReplicateResult",
     "Result",
     "RunsTest",
@@ -38,11 +46,15 @@ __all__ = [
     "Split",
     "StratifiedResult",
     "TTest",
+    "band_recovery",
     "chapman_rule",
     "cheapest_split",
+    "cohort_test",
+    "compare_models",
     "days_out_regression",
     "interval_coverage",
     "known_ratio_test",
+    "likelihood_ratio_test",
     "load",
     "petersen",
     "petersen_by_category",
@@ -50,9 +62,11 @@ __all__ = [
     "pooling_tests",
     "replicate_petersen",
     "runs_test",
+    "simulate",
     "stratified_petersen",
     "t_test",
     "tables",
     "tag_ratio_test",
+    "tagging_effect_test",
     "use_style",
 ]

@@ -37,8 +37,8 @@ def refuse_above(name: str, values: Floats, limit_name: str, limits: Floats, rem
         )
 
 
-def numbers(name: str, values: ArrayLike) -> Floats:
-    """`values` as finite floats. Text, booleans and blanks are refused."""
+def numbers(name: str, values: ArrayLike, *, blanks: bool = False) -> Floats:
+    """A copy of `values` as finite floats, or NaN for `blanks`. Text and booleans are refused."""
     try:
         array = np.asarray(values)
     except ValueError:
@@ -54,15 +54,21 @@ def numbers(name: str, values: ArrayLike) -> Floats:
     result = array.astype(float)
     if isinstance(values, np.ma.MaskedArray):
         result[np.ma.getmaskarray(values)] = np.nan
-    refuse(np.isnan(result), name, result, "is missing; fill it in or leave that record out")
+    if not blanks:
+        refuse(np.isnan(result), name, result, "is missing; fill it in or leave that record out")
     refuse(np.isinf(result), name, result, "is not finite; give a finite number")
     return result
 
 
-def counts(name: str, values: ArrayLike, *, minimum: int = 0) -> Floats:
+def counts(name: str, values: ArrayLike, *, minimum: int = 0, blanks: bool = False) -> Floats:
     """`values` as whole numbers, held in floats so that products cannot overflow."""
-    array = numbers(name, values)
-    refuse(array % 1 != 0, name, array, "is not a whole number; give counts, not rates or means")
+    array = numbers(name, values, blanks=blanks)
+    refuse(
+        array > np.floor(array),
+        name,
+        array,
+        "is not a whole number; give counts, not rates or means",
+    )
     refuse(array < minimum, name, array, f"is too small; give a count of {minimum} or more")
     refuse(array > _LARGEST_COUNT, name, array, "is too large to be a count; check its units")
     return array
@@ -73,6 +79,10 @@ def single(name: str, value: ArrayLike) -> float:
     if array.ndim:
         raise ValueError(f"{name} holds {array.size} values; give a single number")
     return float(array)
+
+
+def whole(name: str, value: ArrayLike, *, minimum: int = 0) -> int:
+    return int(single(name, counts(name, value, minimum=minimum)))
 
 
 def positive(name: str, value: ArrayLike) -> float:
@@ -141,6 +151,12 @@ def doubts(labels: Sequence[Hashable] | None, *cases: tuple[ArrayLike, str]) -> 
         for flags, text in cases
         if np.any(flags)
     )
+
+
+def naming(flags: Flags, names: Sequence[str], text: str) -> tuple[ArrayLike, str]:
+    """A case for `doubts` that lists in ``{names}`` the flagged entries of the last axis."""
+    anywhere = np.flatnonzero(flags.reshape(-1, len(names)).any(axis=0)).tolist()
+    return flags.any(axis=-1), text.replace("{names}", ", ".join(names[i] for i in anywhere))
 
 
 def _in_batch(flags: Flags, labels: Sequence[Hashable] | None) -> str:

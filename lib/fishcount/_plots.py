@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from typing import TYPE_CHECKING
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_LABELS = 40
+_MOST_YEAR_LABELS = 12
 
 
 def label_ticks(ax: Axes, labels: list[Hashable]) -> None:
@@ -22,6 +23,23 @@ def label_ticks(ax: Axes, labels: list[Hashable]) -> None:
     if len(labels) <= _MOST_LABELS:
         ax.set_yticks(range(len(labels)), [literal(label_text(label)) for label in labels])
     ax.set_ylim(len(labels) - 0.5, -0.5)
+
+
+def draw_series(ax: Axes, rows: pd.DataFrame, years: Sequence[Hashable], quantity: str) -> None:
+    """Each parameter of a `to_frame` table by year. A constant, labelled "all", is a band."""
+    for number, (name, part) in enumerate(rows.groupby("parameter", sort=False)):
+        style: dict[str, Any] = {"color": colour(number), "label": str(name).replace("_", " ")}
+        if part["label"].iloc[0] == "all" and "all" not in years:
+            ax.axhline(part["estimate"].iloc[0], **style)
+            ax.axhspan(part["low"].iloc[0], part["high"].iloc[0], color=colour(number), alpha=0.15)
+        else:
+            x = np.array([years.index(label) for label in part["label"]]) + 0.08 * number
+            ax.vlines(x, part["low"], part["high"], color=colour(number), linewidth=1)
+            ax.plot(x, part["estimate"], "os^D"[number % 4], **style)
+    step = -(-len(years) // _MOST_YEAR_LABELS)
+    ax.set_xticks(range(0, len(years), step), [literal(label_text(y)) for y in years[::step]])
+    ax.set(xlabel="Year", ylabel=quantity)
+    ax.legend()
 
 
 def draw_intervals(ax: Axes, rows: pd.DataFrame, quantity: str) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -29,8 +29,17 @@ class Interval(NamedTuple):
     high: OneOrMany
 
 
+class Immutable:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Copying and unpickling make arrays writeable again.
+        self.__dict__.update(state)
+        for value in state.values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result(ABC):
+class Result(Immutable, ABC):
     """What every result can do.
 
     A result is immutable and keeps its inputs. It displays rounded, as text or as
@@ -89,13 +98,6 @@ class Result(ABC):
             + "".join(f"<p>{escape(remark)}</p>" for remark in remarks)
             + "</div>"
         )
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        # Copying and unpickling make arrays writeable again.
-        self.__dict__.update(state)
-        for field in fields(self):
-            if isinstance(value := state[field.name], np.ndarray):
-                value.flags.writeable = False
 
 
 def estimate_rows(

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
 from fishcount import _checks
+from fishcount._arrays import OneOrMany, frozen
 from fishcount._plots import label_ticks
 from fishcount._result import Result, attribute_rows
 from fishcount._style import colour
@@ -28,15 +29,15 @@ class SignificanceTest(Result):
     ----------
     name : str
         What was tested.
-    statistic, df, p_value : float
+    statistic, df, p_value : float or array
         The statistic, its degrees of freedom (NaN for an exact test), and the chance of
         one as extreme if the null hypothesis holds.
     """
 
     name: str
-    statistic: float
-    df: float
-    p_value: float
+    statistic: OneOrMany
+    df: OneOrMany
+    p_value: OneOrMany
 
     def to_frame(self) -> pd.DataFrame:
         """A row each for ``statistic``, ``df`` and ``p_value``, labelled with the test's name."""
@@ -47,7 +48,17 @@ class SignificanceTest(Result):
 
     def _shown(self) -> pd.DataFrame:
         row = {"statistic": self.statistic, "df": self.df, "p_value": self.p_value}
-        return pd.DataFrame([row], dtype=float).dropna(axis="columns")
+        return pd.DataFrame({k: np.ravel(v) for k, v in row.items()}, dtype=float).dropna(
+            axis="columns", how="all"
+        )
+
+    def _draw(self, ax: Axes) -> None:
+        """The P value that any statistic would have, for tests that follow chi-square."""
+        statistic, df = np.ravel(self.statistic), np.ravel(self.df)[0]
+        x = np.linspace(0, 1.2 * max(statistic.max(), 3 * df + 4), 300)
+        ax.plot(x, chdtrc(df, x), color=colour(0))
+        ax.plot(statistic, np.ravel(self.p_value), "o", color=colour(1))
+        ax.set(xlabel="Chi-square", ylabel="P value")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -61,10 +72,34 @@ class ChiSquareTest(SignificanceTest):
         """Observed and expected counts and ``chi_square``, one row a group after pooling."""
         return self._cells.copy()
 
+    @property
+    def c_hat(self) -> OneOrMany:
+        """The statistic over its degrees of freedom, which estimates overdispersion."""
+        return frozen(self.statistic / np.where(self.df > 0, self.df, np.nan))
+
     def _draw(self, ax: Axes) -> None:
         ax.barh(np.arange(len(self._cells)), self._cells["chi_square"], color=colour(0))
         label_ticks(ax, list(self._cells.index))
         ax.set_xlabel("Part of chi-square")
+
+
+def chi_square_p(statistic: ArrayLike, df: ArrayLike) -> OneOrMany:
+    return frozen(np.where(np.greater(df, 0), chdtrc(df, np.maximum(statistic, 0)), np.nan))
+
+
+def summed_chi_square(
+    name: str, parts: pd.Index, statistics: list[Any], dfs: list[Any], notes: tuple[str, ...]
+) -> ChiSquareTest:
+    """Adds up independent parts. For a batch, the cells are the parts' means."""
+    cells = pd.DataFrame(
+        {"chi_square": [np.mean(x) for x in statistics], "df": [np.mean(x) for x in dfs]}, parts
+    )
+    cells["p_value"] = chi_square_p(cells["chi_square"].to_numpy(), cells["df"].to_numpy())
+    statistic, df = frozen(sum(statistics)), frozen(sum(dfs), int)
+    p_value = chi_square_p(statistic, df)
+    return ChiSquareTest(
+        name=name, statistic=statistic, df=df, p_value=p_value, notes=notes, _cells=cells
+    )
 
 
 def chi_square_test(
@@ -72,7 +107,7 @@ def chi_square_test(
 ) -> ChiSquareTest:
     """Adds up the column ``chi_square``. With no degrees of freedom there is no P value."""
     statistic = float(cells["chi_square"].sum(skipna=False))
-    p_value = float(chdtrc(df, max(statistic, 0))) if df > 0 else math.nan
+    p_value = chi_square_p(statistic, df)
     return ChiSquareTest(
         name=name, statistic=statistic, df=df, p_value=p_value, notes=notes, _cells=cells
     )

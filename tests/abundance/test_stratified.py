@@ -198,3 +198,10 @@ def test_schaefer_names_a_stratum_that_it_leaves_out():
 def test_impossible_input_is_refused(change, message):
     with pytest.raises(ValueError, match=message):
         fc.stratified_petersen(**SOCKEYE | change)
+
+
+def test_darroch_names_a_stratum_that_only_the_model_fills():
+    with pytest.warns(fc.FishcountWarning, match="recovery stratum 3 has no recaptures"):
+        fc.stratified_petersen(
+            marked=[1000, 1000], recaptured=[[100, 50, 0], [30, 120, 0]], unmarked=[1000, 1000, 15]
+        )

@@ -41,7 +41,7 @@ def test_constant_series_have_no_test():
     with pytest.warns(fc.FishcountWarning, match="no test"):
         assert np.isnan(fc.runs_test([4, 4, 4]).p_value)
     with pytest.warns(fc.FishcountWarning, match="no test"):
-        assert np.isnan(fc.t_test([1, 1], [2, 2], equal_variance=False).p_value)
+        assert np.isnan(fc.t_test([0.1] * 3, [0.2] * 3, equal_variance=False).p_value)
     with pytest.raises(ValueError, match="second has one value"):
         fc.t_test([1, 2], [3])
 
@@ -115,3 +115,10 @@ def test_categories_remove_the_bias_of_pooling_in_a_simulation():
     assert np.mean(result.se**2) == pytest.approx(result.estimate.var(), rel=0.1)
     low, high = result.interval()
     assert np.mean((low < 10_000) & (high > 10_000)) == pytest.approx(0.95, abs=0.02)
+
+
+@pytest.mark.filterwarnings("ignore::fishcount.FishcountWarning")
+def test_no_recaptures_give_no_false_limits():
+    total = fc.petersen_by_category(marked=[10, 20], examined=[30, 40], recaptured=[0, 5])
+    assert total.interval().high == np.inf
+    assert np.isnan(fc.replicate_petersen(marked=9, examined=9, recaptured=[0, 0]).interval().low)

@@ -4,7 +4,7 @@ import platform
 import timeit
 
 import numpy as np
-from scipy import stats
+from scipy import optimize, stats
 
 import fishcount as fc
 
@@ -25,10 +25,38 @@ def exact(t, n, s):
     return fc.petersen(marked=t, examined=n, recaptured=s).interval()
 
 
+def finite_difference_m2(tags):
+    """M2 by a general optimiser, with no derivatives given."""
+    k, years = tags.recovered.shape
+    lag = np.arange(years) - np.arange(k)[:, None]
+    never = tags.released - tags.recovered.sum(axis=1)
+
+    def cost(rates):
+        chance = rates[0] ** np.maximum(lag, 0) * rates[1:]
+        missed = np.maximum(1 - (chance * (lag >= 0)).sum(axis=1), 1e-9)
+        return -(tags.recovered * np.log(chance)).sum() - never @ np.log(missed)
+
+    return optimize.minimize(cost, [0.5] + [0.05] * years, bounds=[(1e-6, 1)] * (years + 1))
+
+
+def m1_with_errors(tags):
+    fit = fc.band_recovery(fc.RecoveryMatrix(tags.released, tags.recovered))
+    return fit.estimates, fit.standard_errors
+
+
+RATES = {"survival": 0.6, "recovery": 0.07, "seed": 1}
+NINE_YEARS = fc.simulate.recoveries(released=[760] * 9, **RATES)
+MANY_STUDIES = fc.simulate.recoveries(released=[2000] * 10, repeats=100_000, **RATES)
+ONE_STUDY = fc.simulate.recoveries(released=[2000] * 10, **RATES)
+
 CASES = {
     "exact interval, 10,000 x 10,000, 100 recaptured": lambda: exact(10_000, 10_000, 100),
     "  baseline: a linear scan": lambda: linear_scan(10_000, 10_000, 100),
     "exact interval, population of a billion": lambda: exact(10**6, 10**6, 1_000),
+    "M2, 9 by 9": lambda: fc.band_recovery(NINE_YEARS, "M2"),
+    "  baseline: finite differences": lambda: finite_difference_m2(NINE_YEARS),
+    "M1 with errors, 100,000 ten-year studies": lambda: m1_with_errors(MANY_STUDIES),
+    "  baseline: one study, to be repeated 100,000 times": lambda: m1_with_errors(ONE_STUDY),
 }
 
 

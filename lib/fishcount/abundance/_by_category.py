@@ -72,10 +72,14 @@ class CategoryResult(Result):
     se: OneOrMany
 
     def interval(self, level: float = 0.95) -> Interval:
-        """Limits for the sum, taking the number of animals never seen as log-normal."""
+        """Limits for the sum, taking the number of animals never seen as log-normal.
+
+        A category with no recaptures leaves the sum with no upper limit.
+        """
         parts = self.categories
         seen = (parts.marked + parts.examined - parts.recaptured).sum(axis=-1)
-        return abundance_limits(self.estimate, self.se, seen, level)
+        low, high = abundance_limits(self.estimate, self.se, seen, level)
+        return Interval(low, frozen(np.where((parts.recaptured == 0).any(axis=-1), np.inf, high)))
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """Each category with exact limits, then the ``total``. A batch gives the totals alone."""

@@ -85,7 +85,9 @@ def days_out_regression(
 
 
 def _days(**arguments: Any) -> dict[str, Floats]:
-    is_numeric = {np.asarray(v).dtype.kind in "iuf" for v in arguments.values()}
+    is_numeric = {
+        pd.Series(np.ravel(v)).infer_objects().dtype.kind in "iuf" for v in arguments.values()
+    }
     if is_numeric == {True}:
         return {name: _checks.numbers(name, v) for name, v in arguments.items()}
     if True in is_numeric:

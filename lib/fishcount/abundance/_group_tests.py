@@ -134,7 +134,7 @@ def t_test(first: ArrayLike, second: ArrayLike, *, equal_variance: bool = True) 
     else:
         variance = v1 / n1 + v2 / n2
         df = variance**2 / ((v1 / n1) ** 2 / (n1 - 1) + (v2 / n2) ** 2 / (n2 - 1))
-    se = math.sqrt(variance)
+    se = math.sqrt(variance) if any(np.ptp(sample) for sample in samples) else 0.0
     statistic = float(m1 - m2) / se if se else math.nan
     notes = () if se else ("neither sample varies, so there is no test",)
     warn(notes)

@@ -42,14 +42,14 @@ def replicate_petersen(*, marked: int, examined: int, recaptured: ArrayLike) -> 
     >>> round(groups.estimate), [round(limit) for limit in groups.group_limits()]
     (14092, [11659, 17809])
     """
-    t = _checks.single("marked", _checks.counts("marked", marked, minimum=1))
-    n = _checks.single("examined", _checks.counts("examined", examined, minimum=1))
+    t = _checks.whole("marked", marked, minimum=1)
+    n = _checks.whole("examined", examined, minimum=1)
     s = _checks.counts("recaptured", recaptured)
     if s.ndim == 0 or s.shape[-1] < 2:
         raise ValueError("recaptured has one group, which shows no scatter; give two or more")
-    _checks.refuse(s > t, "recaptured", s, f"exceeds marked={t:.0f}, the tags in one group")
+    _checks.refuse(s > t, "recaptured", s, f"exceeds marked={t}, the tags in one group")
     if (s.sum(axis=-1) > n).any():
-        raise ValueError(f"recaptured adds up to more than examined={n:.0f}; count all animals")
+        raise ValueError(f"recaptured adds up to more than examined={n}; count all animals")
     mean, sd = s.mean(axis=-1), s.std(axis=-1, ddof=1)
     notes = _checks.doubts(
         None,
@@ -61,8 +61,8 @@ def replicate_petersen(*, marked: int, examined: int, recaptured: ArrayLike) -> 
         estimate = n * t / mean
         se = estimate * sd / (mean * np.sqrt(s.shape[-1]))
     return ReplicateResult(
-        marked=int(t),
-        examined=int(n),
+        marked=t,
+        examined=n,
         recaptured=frozen(s, int),
         estimate=frozen(estimate),
         se=frozen(se),
@@ -116,7 +116,8 @@ class ReplicateResult(Result):
         warn(_checks.doubts(None, ((few <= 0) & (many > 0), unbounded)))
         with np.errstate(divide="ignore"):
             nt = self.marked * self.examined
-            return Interval(frozen(nt / many), frozen(np.where(few > 0, nt / few, np.inf)))
+            low = np.where(many > 0, nt / many, np.nan)
+            return Interval(frozen(low), frozen(np.where(few > 0, nt / few, np.inf)))
 
     def _title(self) -> str:
         groups = self.recaptured.shape[-1]

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fishcount import _checks
-from fishcount._arrays import Flags, Floats, OneOrMany, frozen
+from fishcount._arrays import Floats, OneOrMany, frozen
 from fishcount._limits import abundance_limits
 from fishcount._plots import draw_intervals
 from fishcount._result import Interval, Result, estimate_rows, label_text
@@ -103,11 +103,8 @@ def _sides(strata: Strata) -> dict[str, Strata]:
     return {"release": strata, "recovery": strata.swapped()}
 
 
-def _naming(flags: Flags, side: str, labels: Sequence[Hashable], text: str) -> tuple[Any, str]:
-    """A doubt about whichever strata are flagged, named in place of ``{strata}``."""
-    anywhere = np.asarray(flags.reshape(-1, len(labels)).any(axis=0))
-    names = [label_text(label) for label, flag in zip(labels, anywhere, strict=True) if flag]
-    return flags.any(axis=-1), text.replace("{strata}", f"{side} stratum {', '.join(names)}")
+def _names(side: str, view: Strata) -> list[str]:
+    return [f"{side} stratum {label_text(label)}" for label in view.releases]
 
 
 def _fit_darroch(strata: Strata) -> dict[str, Any]:
@@ -116,11 +113,11 @@ def _fit_darroch(strata: Strata) -> dict[str, Any]:
         "others', so there is no unique estimate; pool such strata"
     )
     inadmissible = (
-        "the solution is inadmissible{}: {strata} comes out no larger than the number of "
+        "the solution is inadmissible{}: {names} comes out no larger than the number of "
         "animals handled in it; pool it with a similar stratum"
     )
     fit: dict[str, Any] = {}
-    doubts = [(is_singular(strata.recaptured), singular)]
+    doubts: list[tuple[ArrayLike, str]] = [(is_singular(strata.recaptured), singular)]
     for side, view in _sides(strata).items():
         if len(view.releases) > len(view.recoveries):
             fit[f"{side}_abundance"] = fit[f"{side}_se"] = np.full(view.marked.shape, np.nan)
@@ -130,7 +127,11 @@ def _fit_darroch(strata: Strata) -> dict[str, Any]:
         fit |= {"estimate": found.abundance.sum(axis=-1), "se": found.total_se}
         fit["_fitted"] = found.fitted
         too_small = found.abundance < view.marked * (1 + _ON_THE_BOUND)
-        doubts.append(_naming(too_small, side, view.releases, inadmissible))
+        doubts.append(_checks.naming(too_small, _names(side, view), inadmissible))
+        bare = view.recaptured.sum(axis=-2) == 0
+        names = _names("recovery" if side == "release" else "release", view.swapped())
+        guessed = "{names} has no recaptures{}, so its part rests on the model alone; pool it"
+        doubts.append(_checks.naming(bare & ~np.isnan(found.abundance[..., :1]), names, guessed))
         doubts.append((~found.converged, "the fit did not converge{}; pool sparse strata"))
     vague = "the standard error is over half the estimate{}: recaptures are few or nearly singular"
     doubts.append((fit["se"] > _LARGEST_USEFUL_CV * abs(fit["estimate"]), vague))
@@ -145,13 +146,13 @@ def _fit_schaefer(strata: Strata) -> dict[str, Any]:
         "se": np.where(none, np.nan, se),
         "_fitted": np.nan,
     }
-    left_out = "{strata} has no recaptures{}, so the estimate leaves it out; pool it"
+    left_out = "{names} has no recaptures{}, so the estimate leaves it out; pool it"
     doubts = []
     for (side, view), axis in zip(_sides(strata).items(), (-1, -2), strict=True):
         empty = view.recaptured.sum(axis=-1) == 0
         fit[f"{side}_abundance"] = np.where(empty, np.nan, N.sum(axis=axis))
         fit[f"{side}_se"] = np.full(empty.shape, np.nan)
-        doubts.append(_naming(empty, side, view.releases, left_out))
+        doubts.append(_checks.naming(empty, _names(side, view), left_out))
     return fit | {"notes": _checks.doubts(None, *doubts)}
 
 

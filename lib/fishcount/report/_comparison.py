@@ -141,7 +141,8 @@ class Comparison(Tally):
         return folded(scrolling(head + "</tr>", body), len(keys), len(columns))
 
     def _notes(self) -> str:
-        reasons = Counter((r.verdict, r.basis, r.note) for r in self._records if r.note)
+        by_verdict = sorted(self._records, key=lambda r: list(MARKS).index(r.verdict))
+        reasons = Counter((r.verdict, r.basis, r.note) for r in by_verdict if r.note)
         items = [
             f"<li>{badge(verdict, count)} "
             + ("" if basis == "printed" else f"({basis[0]} = {basis}) ")

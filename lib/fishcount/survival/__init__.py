@@ -1,0 +1,1 @@
+"""Survival from the returns of marked animals."""

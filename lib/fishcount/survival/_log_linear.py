@@ -1,0 +1,230 @@
+"""Any band-recovery model, fitted by Newton's method in the logs of its parameters.
+
+The chance of a return is a product of parameters, so its log is linear in theirs, and the
+log-likelihood is concave: there is one maximum, and a line search finds it from any start.
+M2 and M3 are fitted this way, and every model is profiled this way.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import xlogy
+
+from fishcount._arrays import Flags, Floats
+from fishcount.survival._closed_form import Group, Key
+
+_MOST_STEPS = 200
+_CLOSE_ENOUGH = 1e-10  # the gain in log-likelihood that one more step would bring
+_FAR = 12.0  # a log beyond this is a parameter on its way to 0 or infinity
+
+
+def _cell_keys(model: str, young: bool, i: int, j: int) -> list[Key]:
+    """The parameters whose product is the chance of a return from release i in year j."""
+    keys: list[Key] = [("survival", None if model in ("M2", "M3") else t) for t in range(i, j)]
+    keys.append(("recovery", None if model == "M3" else j))
+    if young:
+        keys[0] = (f"young_{keys[0][0]}", i)
+    elif model == "M0" and i == j:
+        keys[0] = ("first_year_recovery", i)
+    return keys
+
+
+class Optimum(NamedTuple):
+    logs: Floats
+    log_likelihood: float
+    converged: bool
+
+
+class Solution(NamedTuple):
+    estimates: Floats
+    covariance: Floats
+    log_likelihood: float
+    n_parameters: int
+    converged: bool
+    probabilities: Floats
+
+
+@dataclass(frozen=True)
+class Design:
+    """The cells of a model: the powers of its parameters in each, and each one's release."""
+
+    keys: list[Key]
+    powers: Floats
+    release: np.ndarray
+    year: np.ndarray
+
+    @classmethod
+    def of(cls, model: str, cohorts: int, years: int) -> "Design":
+        cells = [
+            (group * cohorts + i, j, _cell_keys(model, bool(group), i, j))
+            for group in range(2 if model == "H1" else 1)
+            for i in range(cohorts)
+            for j in range(i, years)
+        ]
+        found = {key for *_, keys in cells for key in keys}
+        if model in ("M2", "M3"):
+            found.add(("survival", None))  # even where one year cannot show it
+        keys = sorted(found, key=lambda key: (key[0] != "survival", key[0], key[1] or 0))
+        column = {key: position for position, key in enumerate(keys)}
+        powers = np.zeros((len(cells), len(keys)))
+        for row, (*_, factors) in enumerate(cells):
+            for key in factors:
+                powers[row, column[key]] += 1
+        release, year = np.array([cell[:2] for cell in cells]).T
+        return cls(keys, powers, release, year)
+
+
+class Likelihood:
+    """A design with one data set."""
+
+    def __init__(self, design: Design, groups: tuple[Group, ...], keep: int | None = None) -> None:
+        released = np.concatenate([group.released for group in groups])
+        recovered = np.concatenate([group.recovered for group in groups])
+        self._design, self._shape = design, recovered.shape
+        self._never = released - recovered.sum(axis=1)
+        self._made = released[design.release] > 0
+        self._tally = recovered[design.release, design.year] @ design.powers
+        # A parameter that is in no return is best at 0, and takes its cells with it.
+        self._free = self._tally > 0
+        if keep is not None:
+            self._free[keep] = True
+        self._cells = self._made & ~design.powers[:, ~self._free].any(axis=1)
+        self._X = design.powers[self._cells]
+        self._rows = (design.release[self._cells] == np.arange(released.size)[:, None]) * 1.0
+
+    def maximise(self, start: Floats | None = None, fixed: int | None = None) -> Optimum:
+        """The best logs, holding one at its start if `fixed`. Logs of zeros are meaningless."""
+        logs = np.full(self._tally.size, -1.0) if start is None else start.copy()
+        moving = self._free.copy()
+        if fixed is not None:
+            moving[fixed] = False
+        for _ in range(60):
+            if np.isfinite(self._value(logs, self._never)):
+                break
+            logs[moving] -= 0.5
+        else:
+            return Optimum(logs, -np.inf, False)
+        # If every tag of a release came back, nothing keeps its chances below 1 but a barrier.
+        unguarded = (self._never == 0) & self._rows.any(axis=1)
+        for barrier in 10.0 ** -np.arange(0, 10, 1.5) if unguarded.any() else [0]:
+            logs, converged = self._newton(logs, moving, self._never + barrier * unguarded)
+        return Optimum(logs, self._value(logs, self._never), converged)
+
+    def _value(self, logs: Floats, never: Floats) -> float:
+        rho = self._rows @ np.exp(np.minimum(self._X @ logs, 1))
+        return float(self._tally @ logs + xlogy(never, 1 - rho).sum()) if rho.max() < 1 else -np.inf
+
+    def _derivatives(self, logs: Floats, never: Floats) -> tuple[Floats, Floats]:
+        """The gradient and the observed information."""
+        chance = np.exp(self._X @ logs)
+        missed = 1 - self._rows @ chance
+        slopes = self._rows @ (chance[:, None] * self._X)  # of each release's rho
+        weight = never / missed
+        information = (self._X.T * (chance * (weight @ self._rows))) @ self._X
+        return self._tally - weight @ slopes, information + (slopes.T * weight / missed) @ slopes
+
+    def _newton(self, logs: Floats, moving: Flags, never: Floats) -> tuple[Floats, bool]:
+        value = self._value(logs, never)
+        for _ in range(_MOST_STEPS):
+            gradient, information = self._derivatives(logs, never)
+            curvature = information[np.ix_(moving, moving)]
+            # The ridge leaves alone the directions in which the likelihood is flat.
+            curvature = curvature + np.diag(1e-13 * np.diag(curvature) + 1e-12)
+            step = np.zeros_like(logs)
+            step[moving] = np.linalg.solve(curvature, gradient[moving])
+            gain = float(gradient @ step)
+            if gain < _CLOSE_ENOUGH:
+                return logs, True
+            step *= min(1, 3 / np.abs(step).max())
+            while (trial := self._value(logs + step, never)) <= value:
+                step /= 2
+                if np.abs(step).max() < 1e-14:  # the value cannot show so small a gain
+                    return logs, gain < 1e-6 * max(1, 1e-6 * abs(value))
+            logs, value = logs + step, trial
+        return logs, False
+
+    def solve(self) -> Solution:
+        logs, log_likelihood, converged = self.maximise()
+        design, free = self._design, self._free
+        estimates = np.where(free, np.exp(logs), 0)
+        # Known are the parameters that the cells pin down, and the zeros that would have shown.
+        pinned = np.isclose(np.diag(np.linalg.pinv(self._X) @ self._X), 1) & (abs(logs) < _FAR)
+        lone_zero = self._made & (design.powers[:, ~free].astype(bool).sum(axis=1) == 1)
+        known = np.where(free, pinned, design.powers[lone_zero].any(axis=0))
+        information = self._derivatives(logs, np.maximum(self._never, 1e-9))[1]
+        covariance = np.linalg.pinv(information, 1e-14, hermitian=True)
+        estimates = np.where(known, estimates, np.nan)
+        probabilities = np.zeros(self._shape)
+        cells = design.release[self._cells], design.year[self._cells]
+        probabilities[cells] = np.exp(self._X @ logs)
+        return Solution(
+            estimates,
+            covariance * np.outer(estimates, estimates),
+            log_likelihood,
+            int(np.linalg.matrix_rank(design.powers[self._made])),
+            converged,
+            probabilities,
+        )
+
+
+def profile_limits(
+    design: Design, groups: tuple[Group, ...], key: Key, drop: float
+) -> tuple[float, float]:
+    """The two values of a parameter at which the best log-likelihood has fallen by `drop`."""
+    from scipy.optimize import brentq
+
+    at = design.keys.index(key)
+    likelihood = Likelihood(design, groups, keep=at)
+    best = likelihood.maximise()
+    centre = float(np.clip(best.logs[at], -2 * _FAR, 2 * _FAR))
+
+    def excess(log: float) -> float:
+        start = np.clip(best.logs, -_FAR, _FAR)
+        start[at] = log
+        fall = best.log_likelihood - likelihood.maximise(start, fixed=at).log_likelihood
+        return float(np.sqrt(np.clip(fall, 0, 1e6)) - np.sqrt(drop))  # nearly linear in log
+
+    def limit(direction: int) -> float:
+        inner, distance = centre, 0.25
+        while abs(outer := centre + direction * distance) < 3 * _FAR:
+            if excess(outer) > 0:
+                return float(np.exp(brentq(excess, inner, outer, xtol=1e-8)))
+            inner, distance = outer, 2 * distance if distance < 4 else distance + 4
+        return 0.0 if direction < 0 else np.inf
+
+    return limit(-1), limit(1)
+
+
+class Iterative:
+    """The fit of one data set or a batch, with the interface of `ClosedForm`."""
+
+    def __init__(self, model: str, groups: tuple[Group, ...]) -> None:
+        self.groups = groups
+        released, recovered, _ = groups[0]
+        design, self._batch = Design.of(model, *recovered.shape[-2:]), released.shape[:-1]
+        self.keys = design.keys
+        self._solutions = [
+            Likelihood(design, (Group(released[at], recovered[at], False),)).solve()
+            for at in np.ndindex(self._batch)
+        ]
+        self.estimates, self.converged = self._stacked("estimates"), self._stacked("converged")
+
+    def _stacked(self, name: str) -> Any:
+        values = np.array([getattr(solution, name) for solution in self._solutions])
+        return values.reshape(self._batch + values.shape[1:])
+
+    def covariance(self) -> Floats:
+        return self._stacked("covariance")
+
+    def variances(self) -> Floats:
+        return np.abs(np.diagonal(self.covariance(), axis1=-2, axis2=-1))  # -0.0 at a bound
+
+    def log_likelihood(self) -> Floats:
+        return self._stacked("log_likelihood")
+
+    def n_parameters(self) -> Floats:
+        return self._stacked("n_parameters")
+
+    def probabilities(self) -> list[Floats]:
+        return [self._stacked("probabilities")]

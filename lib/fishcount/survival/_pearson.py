@@ -1,0 +1,48 @@
+"""Pearson's test of a band-recovery model, cell by cell."""
+
+import numpy as np
+import pandas as pd
+
+from fishcount import _checks, _pooling
+from fishcount._arrays import Floats
+from fishcount._pooling import Labels
+from fishcount._significance import ChiSquareTest, chi_square_test
+from fishcount._warnings import warn
+from fishcount.survival._closed_form import Group
+from fishcount.survival._conditional_tests import Pool, check_pool, group_starts
+
+
+def pearson_test(
+    name: str,
+    groups: tuple[Group, ...],
+    expected: list[Floats],
+    years: Labels,
+    n_parameters: int,
+    pool: Pool,
+    minimum_expected: float,
+) -> ChiSquareTest:
+    minimum = _checks.single("minimum_expected", minimum_expected)
+    check_pool(pool, years[: len(expected[0])])
+    rows, releases = {}, 0
+    for group, fitted, age in zip(groups, expected, ("", "young "), strict=False):
+        for i in np.flatnonzero(group.released):
+            both = np.array([group.recovered[i, i:], fitted[i, i:]])
+            starts = group_starts(years[i], years[i:], both[1], pool, minimum)
+            runs = np.split(np.arange(i, len(years)), starts[1:])
+            for run, sums in zip(runs, np.add.reduceat(both, starts, axis=1).T, strict=True):
+                rows[f"{age}{years[i]}", _pooling.run_label(run.tolist(), years)] = sums
+            rows[f"{age}{years[i]}", "never"] = group.released[i] - both.sum(axis=1)
+            releases += 1
+    cells = pd.DataFrame(rows.values(), pd.Index(list(rows)), ["observed", "expected"])
+    terms = (cells["observed"] - cells["expected"]) ** 2 / cells["expected"].clip(lower=1e-9)
+    df = max(len(cells) - releases - n_parameters, 0)
+    notes = _checks.doubts(
+        None,
+        (df == 0, "the model has as many parameters as the data have cells, so there is no test"),
+        (
+            df > 0 and cells["expected"].min() < minimum,
+            f"expected counts are below {minimum:g}, so the P value is rough",
+        ),
+    )
+    warn(notes)
+    return chi_square_test(name, cells.assign(chi_square=terms), df, notes)
