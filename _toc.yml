@@ -7,6 +7,10 @@ parts:
       - file: book/cultus-lake/chapman-tables
       - file: book/cultus-lake/howard
       - file: book/cultus-lake/howard-tables
+  - caption: Trout, 1971
+    chapters:
+      - file: book/trout/survival
+      - file: book/trout/errors
   - caption: Guide
     chapters:
       - file: book/guide/verdicts
