@@ -40,6 +40,22 @@ EXAMPLES = {
     "likelihood ratio": lambda: fc.likelihood_ratio_test(
         fc.band_recovery(TROUT, "M3"), fc.band_recovery(TROUT)
     ),
+    "chapman-robson": lambda: fc.chapman_robson([118, 73, 36, 14, 1, 1]),
+    "catch curve": lambda: fc.catch_curve([118, 73, 36, 14]),
+    "exploitation": lambda: fc.exploitation(released=[397, 951], recovered=96, survival=0.128),
+    "gears": lambda: fc.compare_gears(
+        released=[[99, 900], [80, 700]], recovered=[[30, 180], [20, 161]]
+    ),
+    "fabens": lambda: fc.fabens(
+        length_at_release=[50, 60, 75, 90],
+        length_at_recapture=[77, 83, 94, 105],
+        years_at_liberty=1,
+    ),
+    "movement": lambda: fc.movement(
+        **fc.simulate.movement(
+            days_at_liberty=[3, 4, 9, 40], latitude=40, longitude=0, daily_sd=5, seed=1
+        )
+    ),
 }
 
 
@@ -116,3 +132,14 @@ def test_every_public_name_is_in_the_api_reference():
     page = (Path(__file__).parent.parent / "book/reference/api.md").read_text("utf-8")
     names = {*fc.__all__, *fishcount.report.__all__, *fc.simulate.__all__} - {"simulate"}
     assert [n for n in names if f":: {n}\n" not in page] == []
+
+
+def test_a_plot_leaves_the_users_settings_and_a_notebooks_backend_alone():
+    import matplotlib as mpl
+
+    from fishcount._style import style_context
+
+    with mpl.rc_context({"font.size": 17, "interactive": False}):
+        with style_context():
+            mpl.rcParams["interactive"] = True  # as a notebook does at its first figure
+        assert (mpl.rcParams["font.size"], mpl.rcParams["interactive"]) == (17, True)

@@ -3,6 +3,8 @@
 from importlib.metadata import version as _version
 
 from fishcount import simulate
+from fishcount._growth import FabensResult, fabens
+from fishcount._movement import MovementResult, movement
 from fishcount._result import Interval, Result
 from fishcount._significance import ChiSquareTest, SignificanceTest, SignificanceTests
 from fishcount._style import use_style
@@ -21,20 +23,29 @@ from fishcount.abundance._tag_ratio import known_ratio_test, tag_ratio_test
 from fishcount.report._tables import load, tables
 from fishcount.survival._band_recovery import band_recovery
 from fishcount.survival._band_result import BandRecoveryResult
+from fishcount.survival._catch_curve import CatchCurveResult, catch_curve
+from fishcount.survival._chapman_robson import ChapmanRobsonResult, chapman_robson
 from fishcount.survival._comparison import compare_models, likelihood_ratio_test
 from fishcount.survival._conditional_tests import cohort_test, tagging_effect_test
+from fishcount.survival._exploitation import ExploitationResult, exploitation
+from fishcount.survival._gears import compare_gears
 from fishcount.survival._matrix import RecoveryMatrix
 
 __version__ = _version("fishcount")
 
 __all__ = [
     "BandRecoveryResult",
+    "CatchCurveResult",
     "CategoryResult",
+    "ChapmanRobsonResult",
     "ChiSquareTest",
     "CoverageResult",
     "DaysOutResult",
+    "ExploitationResult",
+    "FabensResult",
     "FishcountWarning",
     "Interval",
+    "MovementResult",
     "PetersenDesign",
     "PetersenResult",
     "RecoveryMatrix",
@@ -47,15 +58,21 @@ __all__ = [
     "StratifiedResult",
     "TTest",
     "band_recovery",
+    "catch_curve",
+    "chapman_robson",
     "chapman_rule",
     "cheapest_split",
     "cohort_test",
+    "compare_gears",
     "compare_models",
     "days_out_regression",
+    "exploitation",
+    "fabens",
     "interval_coverage",
     "known_ratio_test",
     "likelihood_ratio_test",
     "load",
+    "movement",
     "petersen",
     "petersen_by_category",
     "petersen_design",

@@ -1,14 +1,18 @@
 """Confidence limits from an estimate and its standard error."""
 
+from collections.abc import Hashable
+from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtri, stdtrit
 
 from fishcount import _checks
 from fishcount._arrays import floats, frozen
-from fishcount._result import Interval
+from fishcount._result import Interval, Result, estimate_rows
 
 
 def tail_of(level: float) -> float:
@@ -16,13 +20,12 @@ def tail_of(level: float) -> float:
     return float((1 - Decimal(repr(_checks.probability("level", level)))) / 2)
 
 
-def symmetric_limits(
-    estimate: ArrayLike, se: ArrayLike, level: float, df: float | None = None
-) -> Interval:
+def symmetric_limits(estimate: ArrayLike, se: ArrayLike, level: float, df: Any = None) -> Interval:
     """Student's with `df`, otherwise normal."""
     centre, error = floats(estimate, se)
     spread = -error * (ndtri(tail_of(level)) if df is None else stdtrit(df, tail_of(level)))
-    return Interval(frozen(centre - spread), frozen(centre + spread))
+    with np.errstate(invalid="ignore"):  # an infinite estimate has no limits
+        return Interval(frozen(centre - spread), frozen(centre + spread))
 
 
 def abundance_limits(estimate: ArrayLike, se: ArrayLike, seen: ArrayLike, level: float) -> Interval:
@@ -36,3 +39,33 @@ def abundance_limits(estimate: ArrayLike, se: ArrayLike, seen: ArrayLike, level:
             frozen(np.where(unseen > 0, known + unseen / factor, low)),
             frozen(np.where(unseen > 0, known + unseen * factor, high)),
         )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class WaldResult(Result):
+    """A result whose parameters are attributes, each with another that ends in ``_se``."""
+
+    _PARAMETERS: ClassVar[tuple[str, ...]]
+
+    labels: tuple[Hashable, ...] | None = None
+
+    def interval(self, parameter: str, level: float = 0.95) -> Interval:
+        """The estimate of one parameter, plus and minus a multiple of its standard error."""
+        _checks.choice("parameter", parameter, self._PARAMETERS)
+        estimate, se = getattr(self, parameter), getattr(self, f"{parameter}_se")
+        return symmetric_limits(estimate, se, level, self._df())
+
+    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
+        """One row for each parameter and data set, with the limits of ``interval``."""
+        rows = []
+        for name in self._PARAMETERS:
+            low, high = self.interval(name, level)
+            estimate, se = getattr(self, name), getattr(self, f"{name}_se")
+            rows.append(
+                estimate_rows(name, estimate, labels=self.labels, se=se, low=low, high=high)
+            )
+        return pd.concat(rows, ignore_index=True)
+
+    def _df(self) -> Any:
+        """For Student's limits; None gives normal ones."""
+        return None

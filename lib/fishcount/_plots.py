@@ -22,7 +22,7 @@ def label_ticks(ax: Axes, labels: list[Hashable]) -> None:
     """Names rows 0, 1, 2 and so on from the top down."""
     if len(labels) <= _MOST_LABELS:
         ax.set_yticks(range(len(labels)), [literal(label_text(label)) for label in labels])
-    ax.set_ylim(len(labels) - 0.5, -0.5)
+    ax.set_ylim(max(len(labels), 1) - 0.5, -0.5)
 
 
 def draw_series(ax: Axes, rows: pd.DataFrame, years: Sequence[Hashable], quantity: str) -> None:

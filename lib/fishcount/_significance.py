@@ -123,9 +123,9 @@ class SignificanceTests(Result):
     name: str
     tests: tuple[SignificanceTest, ...]
 
-    def __getitem__(self, name: str) -> SignificanceTest:
+    def __getitem__(self, name: object) -> SignificanceTest:
         by_name = {test.name: test for test in self.tests}
-        return by_name[_checks.choice("test", name, by_name)]
+        return by_name[_checks.choice("test", str(name), by_name)]
 
     def __iter__(self) -> Iterator[SignificanceTest]:
         return iter(self.tests)
@@ -146,5 +146,5 @@ class SignificanceTests(Result):
         ax.barh(position, [test.statistic for test in self], color=colour(5))
         ax.plot([test.df for test in self], position, "kd", label="Degrees of freedom")
         label_ticks(ax, [test.name for test in self])
-        ax.set_xlabel("Chi-square")
+        ax.set_xlabel("Statistic")
         ax.legend()

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from matplotlib.axis import Axis
@@ -23,10 +24,22 @@ def use_style() -> None:
     matplotlib.style.use(_STYLE_FILE)
 
 
-def style_context() -> AbstractContextManager[Any]:
-    import matplotlib.style
+@contextmanager
+def style_context() -> Iterator[None]:
+    """Restores the style's own settings alone.
 
-    return matplotlib.style.context(_STYLE_FILE)
+    Matplotlib's context restores all. Around a notebook's first figure, that would undo
+    the switch to interactive mode, and no later figure would be shown.
+    """
+    import matplotlib as mpl
+
+    style = mpl.rc_params_from_file(_STYLE_FILE, use_default_template=False)
+    before = {key: mpl.rcParams[key] for key in style}
+    mpl.rcParams.update(style)
+    try:
+        yield
+    finally:
+        mpl.rcParams.update(before)
 
 
 def colour(number: int) -> str:

@@ -264,3 +264,34 @@ def test_sparse_data_give_nested_likelihoods_and_no_stray_warning(tags):
 def test_impossible_options_are_refused(options, message):
     with pytest.raises(ValueError, match=message):
         fc.band_recovery(ADULTS, **options)
+
+
+@quiet
+def test_m0_does_not_report_a_survival_of_0_for_fish_that_came_back():
+    tags = fc.RecoveryMatrix([400, 900, 2000], [[82, 14, 0, 0], [144, 18, 7], [183, 261]])
+    assert np.isnan(fc.band_recovery(tags, "M0").estimates["survival"][0])
+
+
+@pytest.mark.parametrize(
+    ("released", "recovered"),
+    [
+        ([100, 0, 100], [[10, 5, 0], [0, 0], [8]]),
+        ([40, 0, 0, 200], [[21, 2, 0, 0], [0] * 3, [0, 0], [112]]),
+    ],
+)
+def test_a_ridge_gives_no_number(released, recovered):
+    with pytest.warns(fc.FishcountWarning, match="cannot identify survival, recovery in year 2"):
+        fit = fc.band_recovery(fc.RecoveryMatrix(released, recovered), "M2")
+    assert np.isfinite(fit.estimates["recovery"]).tolist() == [n > 0 for n in released]
+
+
+@quiet
+def test_no_returns_at_all_in_a_year_is_an_estimate_of_0():
+    fit = fc.band_recovery(fc.RecoveryMatrix([100] * 3, [[0, 0, 0], [5, 2], [4]]))
+    assert fit.estimates["recovery"][0] == 0
+    assert fit.interval("recovery", method="profile").high[0] == pytest.approx(0.019, abs=1e-3)
+
+
+def test_rates_that_cannot_both_be_true_are_doubted():
+    with pytest.warns(fc.FishcountWarning, match="add up to more than 1"):
+        fc.band_recovery(fc.RecoveryMatrix([100] * 3, [[40, 30, 10], [40, 5], [10]]))

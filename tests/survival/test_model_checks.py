@@ -35,6 +35,7 @@ def test_automatic_pooling_silences_the_warning_about_sparse_years():
     assert fc.cohort_test(TROUT).df < unpooled.df == 7 + 6 + 6  # two tables end in an empty year
 
 
+@quiet
 @pytest.mark.parametrize("model", ["M0", "M1", "H1"])
 def test_the_conditional_test_keeps_its_level_and_has_the_right_df(model):
     first_year = {"M0": {"first_year_recovery": 0.2}}.get(model, {})

@@ -83,3 +83,9 @@ def test_every_fish_lands_in_its_cell(fish):
 def test_impossible_fish_are_refused(out, back, message):
     with pytest.raises(ValueError, match=message):
         fc.RecoveryMatrix.from_fish(out, back)
+
+
+@pytest.mark.parametrize("years", [[1990, 1991, "total"], [1990, 1991, 1995], ["3", "2", "1"]])
+def test_totals_and_skipped_years_are_refused(years):
+    with pytest.raises(ValueError, match="equal steps"):
+        fc.RecoveryMatrix([50, 60], pd.DataFrame(PADDED, ["a", "b"], years))

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtr
 
 from fishcount import _checks
 from fishcount._arrays import Floats, frozen
-from fishcount._limits import symmetric_limits
-from fishcount._result import Result, estimate_rows
+from fishcount._dates import as_days
+from fishcount._limits import WaldResult
+from fishcount._regression import fit_line
 from fishcount._style import colour
 from fishcount._warnings import warn
 
@@ -48,7 +48,7 @@ def days_out_regression(
     """
     _checks.shared_labels(tagged_on=tagged_on, recovered_on=recovered_on, counts=counts)
     given = {"tagged_on": tagged_on, "recovered_on": recovered_on}
-    days = _days(**given) if start is None else _days(**given, start=start)
+    days = as_days(**given) if start is None else as_days(**given, start=start)
     tagged, recovered, w = _checks.same_length(
         tagged_on=days["tagged_on"],
         recovered_on=days["recovered_on"],
@@ -62,12 +62,8 @@ def days_out_regression(
         raise ValueError("a line needs three fish and two days of tagging; give more recoveries")
     x = tagged - (tagged[w > 0].min() if start is None else _checks.single("start", days["start"]))
 
-    df = int(w.sum()) - 2
-    design = np.column_stack([np.ones_like(x), x])
-    (slope, intercept), unscaled = np.polyfit(x, y, 1, w=np.sqrt(w), cov="unscaled")
-    variance = w @ (y - design @ [intercept, slope]) ** 2 / df
-    slope_se, intercept_se = np.sqrt(variance * np.diag(unscaled))
-    on_a_line = variance <= 1e-20 * (1 + y.max() ** 2)
+    slope, slope_se, intercept, intercept_se, df = fit_line(x, y, w)
+    on_a_line = intercept_se <= 1e-10 * (1 + y.max())
     notes = ("the points lie on a line, so there is no error to test against",) * bool(on_a_line)
     warn(notes)
     return DaysOutResult(
@@ -78,35 +74,14 @@ def days_out_regression(
         slope_se=float(slope_se),
         intercept=float(intercept),
         intercept_se=float(intercept_se),
-        df=df,
+        df=int(df),
         p_value=math.nan if on_a_line else float(2 * stdtr(df, -abs(slope / slope_se))),
         notes=notes,
     )
 
 
-def _days(**arguments: Any) -> dict[str, Floats]:
-    is_numeric = {
-        pd.Series(np.ravel(v)).infer_objects().dtype.kind in "iuf" for v in arguments.values()
-    }
-    if is_numeric == {True}:
-        return {name: _checks.numbers(name, v) for name, v in arguments.items()}
-    if True in is_numeric:
-        raise ValueError(
-            f"{', '.join(arguments)} mix numbers with dates or blanks; give all the same kind"
-        )
-    days = {}
-    for name, values in arguments.items():
-        try:
-            dates = pd.to_datetime(np.ravel(values), format="ISO8601", utc=True)
-        except (ValueError, TypeError):
-            raise ValueError(f"{name} holds a value that is no date; write 1938-11-07") from None
-        elapsed = (dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)
-        days[name] = _checks.numbers(name, elapsed.to_numpy().reshape(np.shape(values)))
-    return days
-
-
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class DaysOutResult(Result):
+class DaysOutResult(WaldResult):
     """The result of :func:`days_out_regression`. Its plot is the points and the line.
 
     Attributes
@@ -121,6 +96,8 @@ class DaysOutResult(Result):
         The inputs, as days.
     """
 
+    _PARAMETERS = ("intercept", "slope")
+
     day: Floats
     days_out: Floats
     counts: Floats
@@ -131,14 +108,8 @@ class DaysOutResult(Result):
     df: int
     p_value: float
 
-    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
-        """The ``intercept`` and ``slope``, with Student's limits."""
-        rows = []
-        for name in ("intercept", "slope"):
-            estimate, se = getattr(self, name), getattr(self, f"{name}_se")
-            low, high = symmetric_limits(estimate, se, level, self.df)
-            rows.append(estimate_rows(name, estimate, se=se, low=low, high=high))
-        return pd.concat(rows, ignore_index=True)
+    def _df(self) -> int:
+        return self.df
 
     def _title(self) -> str:
         return f"Days out against day of tagging for {self.df + 2:,} fish, with 95% limits"

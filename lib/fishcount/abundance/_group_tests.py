@@ -109,8 +109,10 @@ class RunsTest(SignificanceTest):
         ax.legend()
 
 
-def t_test(first: ArrayLike, second: ArrayLike, *, equal_variance: bool = True) -> TTest:
-    """Test whether two independent samples have the same mean, on both sides.
+def t_test(
+    first: ArrayLike, second: ArrayLike, *, equal_variance: bool = True, paired: bool = False
+) -> TTest:
+    """Test whether two samples have the same mean, on both sides.
 
     Parameters
     ----------
@@ -118,6 +120,8 @@ def t_test(first: ArrayLike, second: ArrayLike, *, equal_variance: bool = True) 
         At least two values each, such as the recoveries from each group of tags.
     equal_variance : bool
         Student's test with a pooled variance, or else Welch's.
+    paired : bool
+        Test the differences within pairs, such as two gears in each year.
 
     Examples
     --------
@@ -129,14 +133,20 @@ def t_test(first: ArrayLike, second: ArrayLike, *, equal_variance: bool = True) 
     samples = [_sample("first", first), _sample("second", second)]
     (m1, v1, n1), (m2, v2, n2) = ((x.mean(), x.var(ddof=1), x.size) for x in samples)
     df = float(n1 + n2 - 2)
-    if equal_variance or v1 + v2 == 0:
+    varies = any(np.ptp(sample) for sample in samples)
+    if paired:
+        _checks.shared_labels(first=first, second=second)
+        gaps = np.subtract(*_checks.same_length(first=samples[0], second=samples[1]))
+        df, variance = n1 - 1.0, gaps.var(ddof=1) / n1
+        varies = bool(np.ptp(gaps) > 1e-12 * np.abs(samples).max())
+    elif equal_variance or not varies:
         variance = ((n1 - 1) * v1 + (n2 - 1) * v2) / df * (1 / n1 + 1 / n2)
     else:
         variance = v1 / n1 + v2 / n2
         df = variance**2 / ((v1 / n1) ** 2 / (n1 - 1) + (v2 / n2) ** 2 / (n2 - 1))
-    se = math.sqrt(variance) if any(np.ptp(sample) for sample in samples) else 0.0
+    se = math.sqrt(variance) if varies else 0.0
     statistic = float(m1 - m2) / se if se else math.nan
-    notes = () if se else ("neither sample varies, so there is no test",)
+    notes = () if se else ("nothing varies, so there is no test",)
     warn(notes)
     return TTest(
         name="equal means",
@@ -146,6 +156,7 @@ def t_test(first: ArrayLike, second: ArrayLike, *, equal_variance: bool = True) 
         first=frozen(samples[0]),
         second=frozen(samples[1]),
         equal_variance=equal_variance,
+        paired=paired,
         difference=float(m1 - m2),
         se=se,
         notes=notes,
@@ -172,6 +183,7 @@ class TTest(SignificanceTest):
     first: Floats
     second: Floats
     equal_variance: bool
+    paired: bool
     difference: float
     se: float
 

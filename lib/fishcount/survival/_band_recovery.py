@@ -145,3 +145,20 @@ def _estimate_doubts(fit: ClosedForm | Iterative, years: Labels) -> Iterator[tup
     ]
     for flags, text in cases:
         yield _checks.naming(flags, [name(key) for key in fit.keys], text)
+
+    position = {key: at for at, key in enumerate(fit.keys)}
+    pairs = {
+        name(key): (at, position.get((rate, key[1]), position.get((rate, None))))
+        for key, at in position.items()
+        if (rate := key[0].replace("first_year_", "").replace("recovery", "survival")) != key[0]
+    }
+    sums = {
+        label: np.where(
+            np.fmax(values[..., f], values[..., S]) > 1, 0, values[..., f] + values[..., S]
+        )
+        for label, (f, S) in pairs.items()
+        if S is not None
+    }
+    if sums:
+        text = "{names} and survival add up to more than 1{}, yet a returned animal is dead"
+        yield _checks.naming(np.stack(list(sums.values()), axis=-1) > 1 + 1e-9, list(sums), text)

@@ -99,6 +99,8 @@ class BandRecoveryResult(Result):
         >>> [limit.round(2).item() for limit in fit.interval("survival", method="profile")]
         [0.33, 0.68]
         """
+        if parameter == "survival" and parameter not in self.estimates:
+            raise ValueError(f"{self.model} needs more releases to estimate survival; try M3")
         estimates = self.estimates[_checks.choice("parameter", parameter, self.estimates)]
         if _checks.choice("method", method, ["wald", "profile"]) == "wald":
             return symmetric_limits(estimates, self.standard_errors[parameter], level)

@@ -109,7 +109,7 @@ class ClosedForm:
         extra = float(self.bias_corrected)  # E[(n + 1) / (y + 1)] is almost exactly 1 / p
         products = []
         with np.errstate(divide="ignore", invalid="ignore"):
-            for _, factors in self._parameters():
+            for (name, _), factors in self._parameters():
                 product = np.ones(y.shape[:-1])
                 for at, complement, power in factors:
                     count = n[..., at] - y[..., at] if complement else y[..., at]
@@ -120,8 +120,18 @@ class ClosedForm:
                         product = product * count / n[..., at]
                         if self._is_rho(at):  # no returns say nothing of when they come
                             product = np.where(count > 0, product, np.nan)
+                if name.endswith("recovery") and len(factors) == 2:  # none returned in the year
+                    (release, _, _), (share, _, _) = factors
+                    product = np.where((n[..., release] > 0) & (y[..., share] == 0), 0, product)
                 products.append(np.where(np.isfinite(product), product, np.nan))
-        return np.stack(products, axis=-1)
+        estimates = np.stack(products, axis=-1)
+        if self.model == "M0":
+            # Only their product is seen: if one runs to infinity, the other's 0 means nothing.
+            pairs = (estimates.shape[-1] - self._size[0]) // 2
+            S, f = estimates[..., :pairs], estimates[..., pairs : 2 * pairs]
+            lost = np.isnan(S + f) & ((S == 0) | (f == 0))
+            S[lost] = f[lost] = np.nan
+        return estimates
 
     def _is_rho(self, position: int) -> bool:
         k, years = self._size

@@ -148,11 +148,13 @@ class Likelihood:
         logs, log_likelihood, converged = self.maximise()
         design, free = self._design, self._free
         estimates = np.where(free, np.exp(logs), 0)
-        # Known are the parameters that the cells pin down, and the zeros that would have shown.
-        pinned = np.isclose(np.diag(np.linalg.pinv(self._X) @ self._X), 1) & (abs(logs) < _FAR)
-        lone_zero = self._made & (design.powers[:, ~free].astype(bool).sum(axis=1) == 1)
-        known = np.where(free, pinned, design.powers[lone_zero].any(axis=0))
         information = self._derivatives(logs, np.maximum(self._never, 1e-9))[1]
+        # A flat direction, or a ridge that rises for ever, leaves a log with no precision.
+        ridge = 1e-8 + 1e-14 * information.max()
+        vague = np.diag(np.linalg.inv(information + ridge * np.eye(free.size))) > 1e-4 / ridge
+        # A zero is known if some cell holds no other doubtful parameter, and would have shown it.
+        telling = self._made & (design.powers[:, vague].astype(bool).sum(axis=1) == 1)
+        known = np.where(free, ~vague, design.powers[telling].any(axis=0))
         covariance = np.linalg.pinv(information, 1e-14, hermitian=True)
         estimates = np.where(known, estimates, np.nan)
         probabilities = np.zeros(self._shape)

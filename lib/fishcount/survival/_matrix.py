@@ -219,6 +219,13 @@ def _labels(size: int, years: Sequence[Hashable] | None, first_year: int | None)
     labels = numbered(size) if years is None else tuple(pd.Index(list(years)).tolist())
     if len(labels) != size or len(set(labels)) != size:
         raise ValueError(f"years must hold {size} different labels, one for each year of returns")
+    numeric = [float(str(label)) for label in labels if str(label).isdecimal()]
+    steps = set(np.diff(numeric).tolist())
+    if 0 < len(numeric) < size or len(steps) > 1 or min(steps, default=1) < 0:
+        raise ValueError(
+            f"the years {', '.join(map(str, labels))} do not rise in equal steps; "
+            "drop any column of totals, and give a column for every year"
+        )
     return labels
 
 

@@ -1,0 +1,202 @@
+"""Where tagged fish went, by time at liberty, as in Mather et al.'s (1972) Table III-1."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from fishcount import _checks
+from fishcount._arrays import Floats, frozen
+from fishcount._dates import as_days
+from fishcount._limits import symmetric_limits
+from fishcount._result import Result, estimate_rows
+from fishcount._style import colour
+from fishcount._warnings import warn
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MILES_PER_DEGREE = 60.0
+_LONGEST_FLAT_TRIP = 1500.0  # miles; beyond it a flat map is off by several per cent
+
+
+def wrapped(degrees: Floats) -> Floats:
+    """Into -180 to 180, so that a step over the date line is a short one."""
+    return (degrees + 180) % 360 - 180
+
+
+def movement(
+    *,
+    release_latitude: ArrayLike,
+    release_longitude: ArrayLike,
+    recapture_latitude: ArrayLike,
+    recapture_longitude: ArrayLike,
+    tagged_on: Any,
+    recovered_on: Any,
+    strata: Sequence[float] = (15, 30, 60, 180, 440, 700),
+) -> MovementResult:
+    """Summarise the moves of one group of tagged fish, by their time at liberty.
+
+    Each fish's move is laid off from the group's common release point, in nautical miles
+    north and east; a degree of longitude is measured at the middle latitude of the move.
+    Recaptures show where boats fished as much as where fish went.
+
+    Parameters
+    ----------
+    release_latitude, release_longitude, recapture_latitude, recapture_longitude : array
+        Decimal degrees, north and east positive. One value serves for all fish.
+    tagged_on, recovered_on : array
+        Both day numbers, or both dates, as in :func:`days_out_regression`.
+    strata : list
+        The last day of each stratum; a final one takes the rest. The default is the paper's.
+
+    Examples
+    --------
+    >>> import fishcount as fc
+    >>> moves = fc.movement(
+    ...     release_latitude=0, release_longitude=179.5,
+    ...     recapture_latitude=[0, 0, 0], recapture_longitude=[-179.5, -179, 180],
+    ...     tagged_on="2020-07-01", recovered_on=["2020-07-05", "2020-07-09", "2020-07-12"],
+    ... )
+    >>> moves.summary().loc["0-15", ["fish", "east", "bearing"]].tolist()
+    [3.0, 60.0, 90.0]
+    """
+    places = {
+        "release_latitude": release_latitude,
+        "release_longitude": release_longitude,
+        "recapture_latitude": recapture_latitude,
+        "recapture_longitude": recapture_longitude,
+    }
+    _checks.shared_labels(**places, tagged_on=tagged_on, recovered_on=recovered_on)
+    degrees = {name: _checks.numbers(name, values) for name, values in places.items()}
+    for name, values in degrees.items():
+        most = 90 if "latitude" in name else 360
+        _checks.refuse(abs(values) > most, name, values, f"is beyond {most}; give decimal degrees")
+    dates = as_days(tagged_on=tagged_on, recovered_on=recovered_on)
+    columns = np.atleast_1d(*_checks.same_shape(**degrees, **dates))
+    lat1, lon1, lat2, lon2, out, back = columns
+    if lat1.ndim > 1:
+        raise ValueError("the positions are a table; give one plain list for each argument")
+    days = back - out
+    _checks.refuse(days < 0, "days at liberty", days, "is negative; are the dates swapped?")
+    ends = _checks.numbers("strata", strata) if np.size(strata) else np.empty(0)
+    if ends.ndim != 1 or (np.diff(ends) <= 0).any() or (ends < 0).any():
+        raise ValueError(f"strata={strata} must be a list of days that rises, such as [30, 180]")
+
+    north = MILES_PER_DEGREE * (lat2 - lat1)
+    east = MILES_PER_DEGREE * wrapped(lon2 - lon1) * np.cos(np.radians((lat1 + lat2) / 2))
+    longitude = np.degrees(np.angle(np.exp(1j * np.radians(lon1)).mean()))
+    far = np.hypot(north, east) > _LONGEST_FLAT_TRIP
+    notes = (
+        f"{far.sum()} fish (first: number {far.argmax()}) moved over {_LONGEST_FLAT_TRIP:,.0f} "
+        "miles, where a flat map is rough; check the signs of their positions",
+    ) * bool(far.any())
+    warn(notes)
+    return MovementResult(
+        north=frozen(north),
+        east=frozen(east),
+        days=frozen(days),
+        strata=tuple(ends.tolist()),
+        origin=(float(lat1.mean()), float(longitude)),
+        notes=notes,
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class MovementResult(Result):
+    """The result of :func:`movement`. Its plot is each recapture, and an arrow for each stratum.
+
+    Attributes
+    ----------
+    north, east, days : array
+        Each fish's move, in nautical miles, and its time at liberty.
+    origin : tuple
+        The latitude and longitude of the common release point, the mean of all.
+    strata : tuple
+        The input.
+    """
+
+    north: Floats
+    east: Floats
+    days: Floats
+    strata: tuple[float, ...]
+    origin: tuple[float, float]
+
+    def summary(self) -> pd.DataFrame:
+        """The statistics of Table III-1, one row for each stratum that has fish.
+
+        ``north`` and ``east`` are the mean move, and ``bearing`` its direction in degrees
+        clockwise from north. The two variances and the ``covariance`` divide by n − 1;
+        their determinant is the ``generalized_variance``, and ``r_squared`` is the squared
+        correlation. ``rms_distance``, the root of ``mean_square_distance``, is what the paper
+        calls the mean distance. What one or two fish cannot show is NaN.
+        """
+        moves = pd.DataFrame({"north": self.north, "east": self.east})
+        return pd.DataFrame(
+            {
+                name: _statistics(part)
+                for name, part in moves.groupby(self._stratum(), observed=True)
+            }
+        ).T.astype({"fish": int})
+
+    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
+        """The rows of :meth:`summary`, with Student's limits for the mean move."""
+        table = self.summary()
+        rows = []
+        for name in table.columns[1:]:
+            se: Any = np.sqrt(table.get(f"variance_{name}", np.nan) / table["fish"])
+            low, high = symmetric_limits(table[name], se, level, table["fish"].to_numpy() - 1)
+            labels = list(table.index)
+            rows.append(estimate_rows(name, table[name], labels=labels, se=se, low=low, high=high))
+        return pd.concat(rows, ignore_index=True)
+
+    def _stratum(self) -> Any:
+        names = [f"{a + (a % 1 == 0):g}-{b:g}" for a, b in pairwise([-1, *self.strata])]
+        names.append(f"over {self.strata[-1]:g}" if self.strata else "all")
+        return pd.Categorical.from_codes(np.searchsorted(self.strata, self.days), pd.Index(names))
+
+    def _title(self) -> str:
+        return "Movement in nautical miles, by days at liberty"
+
+    def _shown(self) -> pd.DataFrame:
+        columns = ["fish", "north", "east", "bearing", "rms_distance", "r_squared"]
+        return self.summary()[columns].reset_index(names="days")
+
+    def _draw(self, ax: Axes) -> None:
+        stratum = self._stratum()
+        for number, (name, row) in enumerate(self.summary().iterrows()):
+            own, marker = np.asarray(stratum == name), "os^DvPX"[number % 7]
+            shade = colour(number)
+            ax.plot(self.east[own], self.north[own], marker, color=shade, alpha=0.5, label=name)
+            arrow = {"arrowstyle": "->", "color": shade, "linewidth": 2}
+            ax.annotate("", (row["east"], row["north"]), (0, 0), arrowprops=arrow)
+        ax.plot(0, 0, "k+")
+        ax.set_aspect("equal", adjustable="datalim")
+        ax.set(xlabel="Nautical miles east", ylabel="Nautical miles north")
+        ax.legend(title="Days at liberty")
+
+
+def _statistics(moves: pd.DataFrame) -> dict[str, float]:
+    n, (north, east) = len(moves), moves.mean()
+    (v_north, shared), (_, v_east) = np.cov(moves.T) if n > 1 else np.full((2, 2), np.nan)
+    square = float((moves**2).sum(axis=1).mean())
+    shows_a_shape = n > 2 and v_north * v_east > 0
+    return {
+        "fish": n,
+        "north": north,
+        "east": east,
+        "bearing": np.degrees(np.arctan2(east, north)) % 360 if north or east else np.nan,
+        "variance_north": v_north,
+        "variance_east": v_east,
+        "covariance": shared,
+        "generalized_variance": v_north * v_east - shared**2 if n > 2 else np.nan,
+        "r_squared": shared**2 / (v_north * v_east) if shows_a_shape else np.nan,
+        "mean_square_distance": square,
+        "rms_distance": np.sqrt(square),
+    }

@@ -1,0 +1,202 @@
+"""The Chapman-Robson estimate of a constant survival, as used by Mather et al. (1972)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from fishcount import _checks
+from fishcount._arrays import Floats, OneOrMany, floats, frozen
+from fishcount._limits import WaldResult
+from fishcount._significance import ChiSquareTest, SignificanceTest, chi_square_p, chi_square_test
+from fishcount._style import colour
+from fishcount._warnings import warn
+from fishcount.survival._ages import age_counts
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def chapman_robson(
+    counts: Any,
+    *,
+    ages: Iterable[int] | None = None,
+    sequential: bool = False,
+    significance: float = 0.05,
+    bias_corrected: bool = True,
+    c_hat: float = 1,
+) -> ChapmanRobsonResult:
+    """Estimate a constant yearly survival from counts by age, or by years at liberty.
+
+    Every age used must be equally likely to be caught, and the counts must run on until
+    they die out: cutting off old ages that are still common lowers the estimate. For ages,
+    recruitment must be steady too.
+
+    Parameters
+    ----------
+    counts : list, Series or dict
+        A list starts at age 0; the others are labelled by age. In an array, the last axis
+        is age and any others are a batch.
+    ages : range or list, optional
+        The consecutive ages to use. By default all.
+    sequential : bool
+        Drop the first age for as long as it disagrees with the rest, by the chi-square
+        test of this estimate against Heincke's. If too little is left, the verdict is
+        "not constant" and the estimates are NaN.
+    significance : float
+        The level of that test.
+    bias_corrected : bool
+        Apply Chapman and Robson's correction to Z = −ln S. It is about twice the bias, so Z
+        ends as much too low as it was too high; either is small beside its error.
+    c_hat : float
+        Overdispersion, such as ``result.goodness_of_fit().c_hat``. It multiplies the variances.
+
+    Examples
+    --------
+    Rock bass aged 6 to 11, from Robson and Chapman (1961) as carried in the R package FSAdata:
+
+    >>> import fishcount as fc
+    >>> bass = fc.chapman_robson([118, 73, 36, 14, 1, 1])
+    >>> round(bass.survival, 4), round(bass.survival_se, 4), round(bass.mortality, 4)
+    (0.4475, 0.0238, 0.8013)
+    """
+    data = age_counts(counts, ages)
+    significance = _checks.probability("significance", significance)
+    c_hat = _checks.positive("c_hat", c_hat)
+    # The number of fish, and the sum of their ages, from each age on.
+    n_from = data.counts[..., ::-1].cumsum(axis=-1)[..., ::-1]
+    T_from = n_from[..., ::-1].cumsum(axis=-1)[..., ::-1] - n_from
+    start = np.zeros(n_from.shape[:-1], int)
+    constant = np.ones(start.shape, bool)
+    if sequential:
+        statistic = _first_age_statistic(n_from, T_from, data.counts)
+        start = np.argmin(chi_square_p(statistic, 1) < significance, axis=-1)  # NaN stops it too
+    n, T, first = (
+        np.take_along_axis(x, start[..., None], -1)[..., 0] for x in (n_from, T_from, data.counts)
+    )
+    if sequential:
+        constant = (start == 0) | ((T > 1) & (n > 1))  # what is left must pass the test
+    usable = constant & (n > 1)
+    n, T = np.where(usable, n, np.nan), np.where(usable, T, np.nan)
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        S = T / (n + T - 1)
+        variance = np.where(T == 0, 0, S * (S - (T - 1) / (n + T - 2)))
+        Z = -np.log(S) - bias_corrected * (n - 1) * (n - 2) / (n * (T + 1) * (n + T - 1))
+        Z_variance = (1 - S) ** 2 / (n * S)
+    heincke = (n - first) / n
+    notes = data.notes + _checks.doubts(
+        None,
+        (
+            ~constant,
+            "survival is not constant{}: every age that can be tested disagrees with the rest",
+        ),
+        (constant & ~usable, "there are fewer than two fish{}, so there is no estimate"),
+        (T == 0, "all fish are of the first age{}, so survival is 0 and mortality infinite"),
+    )
+    warn(notes)
+    return ChapmanRobsonResult(
+        ages=frozen(data.ages, int),
+        counts=frozen(data.counts, int),
+        first_age=frozen(np.where(constant, data.ages[start], np.nan)),
+        constant=frozen(constant, bool),
+        survival=frozen(S),
+        survival_se=frozen(np.sqrt(c_hat * variance)),
+        mortality=frozen(Z),
+        mortality_se=frozen(np.sqrt(c_hat * Z_variance)),
+        heincke_survival=frozen(heincke),
+        heincke_survival_se=frozen(np.sqrt(c_hat * heincke * (1 - heincke) / n)),
+        bias_corrected=bias_corrected,
+        c_hat=c_hat,
+        notes=notes,
+    )
+
+
+def _first_age_statistic(n: Floats, T: Floats, first: Floats) -> Floats:
+    """The squared gap between the two estimates over its variance; NaN where that is 0."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        variance = T * (T - 1) * (n - 1) / (n * (n + T - 1) ** 2 * (n + T - 2))
+        return np.where(variance > 0, (T / (n + T - 1) - (n - first) / n) ** 2 / variance, np.nan)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ChapmanRobsonResult(WaldResult):
+    """The result of :func:`chapman_robson`. Its plot is the counts and the fitted decline.
+
+    Attributes
+    ----------
+    survival, survival_se : float or array
+        T/(n + T − 1), for n fish whose ages, counted from the first used, add up to T.
+    mortality, mortality_se : float or array
+        The instantaneous total rate Z, with the variance (1 − S)²/(nS).
+    heincke_survival, heincke_survival_se : float or array
+        The share of the fish that are older than the first age used.
+    first_age, constant
+        Where the sequential test stopped, and whether it left an estimate.
+    ages, counts, bias_corrected, c_hat
+        The inputs, before any age was dropped by the test.
+    """
+
+    _PARAMETERS = ("survival", "mortality", "heincke_survival")
+
+    ages: Floats
+    counts: Floats
+    first_age: OneOrMany
+    constant: OneOrMany
+    survival: OneOrMany
+    survival_se: OneOrMany
+    mortality: OneOrMany
+    mortality_se: OneOrMany
+    heincke_survival: OneOrMany
+    heincke_survival_se: OneOrMany
+    bias_corrected: bool
+    c_hat: float
+
+    def first_age_test(self) -> SignificanceTest:
+        """Whether the first age used agrees with the rest."""
+        (counts,) = floats(self.counts)
+        lag = self.ages - np.asarray(self.first_age)[..., None]
+        used = np.where(lag >= 0, counts, 0)
+        statistic = _first_age_statistic(
+            used.sum(axis=-1), (used * lag).sum(axis=-1), (used * (lag == 0)).sum(axis=-1)
+        )
+        return SignificanceTest(
+            name="the first age against the rest",
+            statistic=frozen(statistic),
+            df=1,
+            p_value=chi_square_p(statistic, 1),
+        )
+
+    def goodness_of_fit(self) -> ChiSquareTest:
+        """Pearson's test of a geometric decline over the ages used, with the tail in the last."""
+        cells = self._fitted()
+        cells.iloc[-1:, 1] = cells["observed"].sum() - cells["expected"].iloc[:-1].sum()
+        parts = (cells["observed"] - cells["expected"]) ** 2 / cells["expected"].clip(lower=1e-9)
+        df = max(len(cells) - 2, 0)
+        return chi_square_test(
+            "a constant survival", cells.assign(chi_square=parts), df, self.notes
+        )
+
+    def _fitted(self) -> pd.DataFrame:
+        if self.counts.ndim > 1:
+            raise ValueError("this result is of a batch; estimate one data set at a time for this")
+        observed = pd.Series(self.counts, self.ages)[self.ages >= self.first_age]
+        S = self.survival
+        expected = observed.sum() * (1 - S) * S ** np.arange(len(observed))
+        return pd.DataFrame({"observed": observed, "expected": expected})
+
+    def _title(self) -> str:
+        title = "Chapman-Robson estimate"
+        if np.ndim(self.constant) == 0 and self.constant:
+            title += f" from ages {self.first_age:.0f} to {self.ages[-1]}"
+        return title + ", with 95% limits"
+
+    def _draw(self, ax: Axes) -> None:
+        ax.plot(self._fitted()["expected"], "o-", color=colour(1), label="Fitted")
+        ax.bar(self.ages, self.counts, color=colour(5), label="Counted")
+        ax.set(xlabel="Age, or years at liberty", ylabel="Fish", xticks=self.ages)
+        ax.legend()

@@ -1,0 +1,66 @@
+"""Whether the gear that caught a fish for tagging changes its chance of being returned."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from fishcount import _checks, _pooling
+from fishcount._result import label_text
+from fishcount._significance import SignificanceTest, SignificanceTests
+from fishcount._warnings import warn
+from fishcount.abundance._group_tests import t_test
+from fishcount.abundance._tag_ratio import two_column_test
+
+
+def compare_gears(*, released: ArrayLike, recovered: ArrayLike) -> SignificanceTests:
+    """Compare the return rates of fish tagged from different gears, as in Mather et al. (1972).
+
+    Each year gets a chi-square test, named by its label. With two gears and at least two
+    years that used both, ``"all years"`` is the paired t-test of the first gear's return
+    rate less the second's. It treats years as the replicates, and does not weight them.
+
+    Parameters
+    ----------
+    released, recovered : array or DataFrame
+        A row for each year and a column for each gear, or a single row.
+
+    Examples
+    --------
+    >>> import fishcount as fc
+    >>> tests = fc.compare_gears(released=[[100, 900], [80, 700]], recovered=[[30, 180], [20, 161]])
+    >>> round(tests[1].p_value, 3), round(tests["all years"].difference, 2)
+    (0.02, 0.06)
+    """
+    frames = [x for x in (released, recovered) if isinstance(x, pd.DataFrame | pd.Series)]
+    if len(frames) == 2 and not all(map(pd.Index.equals, frames[0].axes, frames[1].axes)):
+        raise ValueError(
+            "released and recovered are labelled differently; give them the same order"
+        )
+    N, R = _checks.counts("released", released), _checks.counts("recovered", recovered)
+    if N.shape != R.shape or N.ndim not in (1, 2) or N.shape[-1] < 2:
+        raise ValueError(
+            f"released has shape {N.shape} and recovered {R.shape}; "
+            "give both a row for each year and a column for each of two or more gears"
+        )
+    _checks.refuse_above("recovered", R, "released", N, "are the arguments swapped?")
+    gears = list(frames[0].axes[-1] if frames else _pooling.numbered(N.shape[-1]))
+    N, R = np.atleast_2d(N, R)
+    years = frames[0].index if frames and frames[0].ndim == 2 else _pooling.numbered(len(N))
+    tests: list[SignificanceTest] = [
+        two_column_test(
+            label_text(year), pd.DataFrame({"recovered": r, "not_recovered": n - r}, index=gears)
+        )
+        for year, n, r in zip(years, N, R, strict=True)
+    ]
+    notes = tuple(f"year {test.name}: {note}" for test in tests for note in test.notes)
+    warn(notes)
+    both = N.all(axis=1)
+    if len(gears) == 2 and both.sum() > 1:
+        first, second = (R[both] / N[both]).T
+        tests.append(replace(t_test(first, second, paired=True), name="all years"))
+        notes += tests[-1].notes
+    return SignificanceTests(
+        name="equal return rates for all gears", tests=tuple(tests), notes=notes
+    )

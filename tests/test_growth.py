@@ -1,0 +1,93 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import optimize
+
+import fishcount as fc
+
+FISH = {
+    "length_at_release": np.linspace(40, 160, 60),
+    "years_at_liberty": np.tile([0.05, 1, 2.5], 20),
+}
+
+
+def fit(L1, L2, dt, **options):
+    return fc.fabens(length_at_release=L1, length_at_recapture=L2, years_at_liberty=dt, **options)
+
+
+@pytest.mark.parametrize("name", ["clam", "kenai_trout", "rig"])
+def test_rs_nls(reference_case, name):
+    case = reference_case(f"fabens_{name}")
+    result, nls = fit(**case["input"]), case["expected"]["nls"]
+    ours = result.to_frame()[["estimate", "se"]].to_numpy().ravel()
+    assert ours == pytest.approx([nls[key] for key in ("K", "K_se", "Linf", "Linf_se")], rel=1e-4)
+    assert result.correlation == pytest.approx(nls["correlation"], rel=1e-4)
+    assert result.residual_sd == pytest.approx(nls["residual_sd"])
+
+
+def test_the_bonito_on_which_r_fails(reference_case):
+    with pytest.warns(fc.FishcountWarning, match="no finite asymptote"):
+        assert np.isnan(
+            fit(**reference_case("fabens_bonito_no_optimum")["input"]).asymptotic_length
+        )
+
+
+def test_against_scipys_curve_fit_with_a_minimum_time():
+    fish = fc.simulate.growth(
+        **FISH, growth_rate=0.3, asymptotic_length=200, measurement_sd=3, seed=1
+    )
+    result = fc.fabens(**fish, minimum_years=30 / 365)
+    L1, L2, dt = (values[FISH["years_at_liberty"] > 0.1] for values in fish.values())
+    best, covariance = optimize.curve_fit(
+        lambda _, K, limit: (limit - L1) * (1 - np.exp(-K * dt)), None, L2 - L1, [0.3, 200]
+    )
+    assert result.n_fish == 40
+    assert result.to_frame().estimate.tolist() == pytest.approx(best, rel=1e-6)
+    assert result.to_frame().se.tolist() == pytest.approx(np.sqrt(np.diag(covariance)), rel=1e-4)
+
+
+@given(st.floats(0.003, 8), st.floats(170, 7000), st.sampled_from([1e-3, 1, 1e3]))
+def test_exact_growth_is_recovered_at_any_scale(K, limit, unit):
+    fish = fc.simulate.growth(**FISH, growth_rate=K, asymptotic_length=limit, seed=1)
+    L1, L2, dt = fish.values()
+    result = fit(L1 * unit, L2 * unit, dt)
+    assert (result.growth_rate, result.asymptotic_length) == pytest.approx(
+        (K, limit * unit), rel=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    ("L1", "L2", "dt", "message"),
+    [
+        ([10, 20, 30], [15, 25, 35], 1, "no finite asymptote"),
+        ([10, 20, 30], [12, 25, 39], 1, "no finite asymptote"),
+        ([10, 20, 30], [10, 20, 30], 1, "no finite asymptote"),
+        ([10, 10, 10], [14, 15, 16], 1, "many curves fit"),
+        ([10, 20, 30], [40, 40, 40], [1, 2, 3], "instant"),
+        ([10, 20, 30], [15, 24, 30], [1, 1, 0], "fewer than three"),
+    ],
+)
+def test_no_optimum_gives_no_number(L1, L2, dt, message, axes):
+    with pytest.warns(fc.FishcountWarning, match=message):
+        result = fit(L1, L2, dt)
+    assert result.to_frame().estimate.isna().all()
+    assert result.plot(axes).has_data()
+
+
+def test_a_barely_known_asymptote_is_doubted():
+    with pytest.warns(fc.FishcountWarning, match="barely known"):
+        fit([10, 20, 30, 40], [16, 24, 36, 44.5], 1)
+
+
+@pytest.mark.parametrize(
+    ("L2", "dt", "message"),
+    [
+        ([15, 0, 33], 1, "not positive"),
+        ([15, None, 33], 1, "missing"),
+        ([15, 24, 33], -1, "negative"),
+    ],
+)
+def test_impossible_fish_are_refused(L2, dt, message):
+    with pytest.raises(ValueError, match=message):
+        fit([10, 20, 30], L2, dt)
