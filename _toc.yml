@@ -11,6 +11,11 @@ parts:
     chapters:
       - file: book/trout/survival
       - file: book/trout/errors
+  - caption: Bluefin tuna, 1972
+    chapters:
+      - file: book/bluefin/mortality
+      - file: book/bluefin/movement-growth
+      - file: book/bluefin/tables
   - caption: Guide
     chapters:
       - file: book/guide/verdicts
