@@ -62,7 +62,7 @@ def test_exact_growth_is_recovered_at_any_scale(K, limit, unit):
     [
         ([10, 20, 30], [15, 25, 35], 1, "no finite asymptote"),
         ([10, 20, 30], [12, 25, 39], 1, "no finite asymptote"),
-        ([10, 20, 30], [10, 20, 30], 1, "no finite asymptote"),
+        ([10, 20, 30], [10, 20, 30], 1, "did not grow"),
         ([10, 10, 10], [14, 15, 16], 1, "many curves fit"),
         ([10, 20, 30], [40, 40, 40], [1, 2, 3], "instant"),
         ([10, 20, 30], [15, 24, 30], [1, 1, 0], "fewer than three"),

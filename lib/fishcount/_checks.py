@@ -77,8 +77,9 @@ def counts(name: str, values: ArrayLike, *, minimum: int = 0, blanks: bool = Fal
 def shares(name: str, values: ArrayLike, *, zero: bool = True, one: bool = True) -> Floats:
     """`values` between 0 and 1, with or without each end."""
     array = numbers(name, values)
-    outside = (array < 0) | (array > 1) | ((array == 0) & (not zero)) | ((array == 1) & (not one))
-    refuse(outside, name, array, "is not between 0 and 1; write 20% as 0.2")
+    refuse((array < 0) | (array > 1), name, array, "is not between 0 and 1; write 20% as 0.2")
+    on_an_end = ((array == 0) & (not zero)) | ((array == 1) & (not one))
+    refuse(on_an_end, name, array, "leaves nothing to estimate; give a value between 0 and 1")
     return array
 
 

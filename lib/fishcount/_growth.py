@@ -37,6 +37,7 @@ class _Fit(NamedTuple):
 _PROBLEMS = {
     "few": "fewer than three fish were out long enough{}, so there is no fit",
     "alike": "the fish are alike in length and time at liberty{}, so many curves fit equally well",
+    "shrunk": "the fish did not grow on average{}, so there is no fit; are the lengths swapped?",
     "linear": (
         "there is no finite asymptote{}: large fish grew as fast as small ones, or faster; "
         "a wider range of sizes or longer times at liberty may show one"
@@ -133,6 +134,8 @@ def _fit(L1: Floats, L2: Floats, dt: Floats) -> _Fit:
         return _Fit(problem="few")
     if np.ptp(L1[out]) == 0 and np.ptp(dt[out]) == 0:
         return _Fit(problem="alike")
+    if (L2 - L1)[out].mean() <= 0:
+        return _Fit(problem="shrunk")
 
     def profile(log_K: float) -> tuple[float, float]:
         """The least sum of squares at one K, and K times its L∞. Smooth as K nears 0."""

@@ -57,23 +57,24 @@ def test_unbiased_with_the_right_errors_and_tests_in_a_simulation():
 
 
 def test_the_test_of_fit_is_pearsons_and_c_hat_enters_by_its_root():
-    result = fc.chapman_robson([118, 73, 36, 16])
+    result = fc.chapman_robson([118, 73, 36, 11])
     law = stats.geom(1 - result.survival)
-    expected = 243 * np.append(law.pmf([1, 2, 3]), law.sf(3))
+    expected = 238 * np.append(law.pmf([1, 2, 3]), law.sf(3))
     assert result.goodness_of_fit().p_value == pytest.approx(
-        stats.chisquare([118, 73, 36, 16], expected, ddof=1).pvalue
+        stats.chisquare([118, 73, 36, 11], expected, ddof=1).pvalue
     )
-    assert fc.chapman_robson([118, 73, 36, 16], c_hat=4).survival_se == 2 * result.survival_se
+    assert fc.chapman_robson([118, 73, 36, 11], c_hat=4).survival_se == 2 * result.survival_se
 
 
 def test_ages_that_are_not_there_are_left_out_with_a_warning():
-    with pytest.warns(fc.FishcountWarning, match="no age 5, 6"):
+    with pytest.warns(fc.FishcountWarning, match="no age 5, 6|still common") as caught:
         result = fc.chapman_robson(pd.Series({4: 10, 2: 50, 3: 20}), ages=range(2, 7))
+    assert len(caught) == 2
     assert result.survival == pytest.approx(0.33613, abs=5e-6)
 
 
 def test_a_blank_outside_the_chosen_ages_does_not_matter():
-    assert fc.chapman_robson([None, 50, 20, 10], ages=[1, 2, 3]).survival == pytest.approx(40 / 119)
+    assert fc.chapman_robson([None, 50, 20, 4], ages=[1, 2, 3]).survival == pytest.approx(28 / 101)
 
 
 @pytest.mark.parametrize("estimator", [fc.chapman_robson, fc.catch_curve])
@@ -171,3 +172,22 @@ def test_gears_against_scipy():
     )
     with pytest.raises(ValueError, match="labelled differently"):
         fc.compare_gears(released=released, recovered=recovered[gears[::-1]])
+
+
+def test_counts_that_have_not_died_out_warn():
+    with pytest.warns(fc.FishcountWarning, match="last age is still common"):
+        fc.chapman_robson([100, 90, 81, 73])
+
+
+def test_a_thin_tail_does_not_decide_the_fit():
+    bass = [118, 73, 36, 14, 1, 1]
+    one_old_fish = fc.chapman_robson([*bass, *[0] * 7, 1]).goodness_of_fit()
+    assert one_old_fish.p_value > 0.001
+    short, long = (fc.chapman_robson([144, 18, 7, *[0] * k]).goodness_of_fit() for k in (1, 9))
+    assert (short.statistic, short.df) == pytest.approx((long.statistic, long.df))
+
+
+def test_too_few_ages_after_a_drop_are_not_constant():
+    assert fc.chapman_robson([2, 5, 12, 8, 0], sequential=True).constant
+    with pytest.warns(fc.FishcountWarning, match="not constant"):
+        assert not fc.chapman_robson([2, 5, 12, 8, 0], sequential=True, minimum_ages=3).constant

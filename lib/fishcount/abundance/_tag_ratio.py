@@ -110,7 +110,7 @@ def margins_test(name: str, cells: pd.DataFrame, minimum_expected: float) -> Chi
     if len(cells) < 2:
         notes: tuple[str, ...] = (f"there is only one group, so {name} cannot be tested",)
     elif cells["chi_square"].isna().any():
-        notes = (f"the animals are all of one kind, so {name} cannot be tested",)
+        notes = ("the animals are all of one kind, such as all unrecovered, so there is no test",)
     else:
         notes = _sparse(cells, minimum_expected)
     return chi_square_test(name, cells, len(cells) - 1, notes)

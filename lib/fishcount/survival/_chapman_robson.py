@@ -20,6 +20,8 @@ from fishcount.survival._ages import age_counts
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_STILL_COMMON = 0.05  # of the fish, in the last age given
+
 
 def chapman_robson(
     counts: Any,
@@ -27,6 +29,7 @@ def chapman_robson(
     ages: Iterable[int] | None = None,
     sequential: bool = False,
     significance: float = 0.05,
+    minimum_ages: int = 1,
     bias_corrected: bool = True,
     c_hat: float = 1,
 ) -> ChapmanRobsonResult:
@@ -49,6 +52,9 @@ def chapman_robson(
         "not constant" and the estimates are NaN.
     significance : float
         The level of that test.
+    minimum_ages : int
+        The verdict is also "not constant" if, after a drop, fewer ages than this hold fish.
+        Mather et al.'s verdicts suggest that they asked for 3.
     bias_corrected : bool
         Apply Chapman and Robson's correction to Z = −ln S. It is about twice the bias, so Z
         ends as much too low as it was too high; either is small beside its error.
@@ -67,6 +73,7 @@ def chapman_robson(
     data = age_counts(counts, ages)
     significance = _checks.probability("significance", significance)
     c_hat = _checks.positive("c_hat", c_hat)
+    minimum_ages = _checks.whole("minimum_ages", minimum_ages, minimum=1)
     # The number of fish, and the sum of their ages, from each age on.
     n_from = data.counts[..., ::-1].cumsum(axis=-1)[..., ::-1]
     T_from = n_from[..., ::-1].cumsum(axis=-1)[..., ::-1] - n_from
@@ -79,7 +86,8 @@ def chapman_robson(
         np.take_along_axis(x, start[..., None], -1)[..., 0] for x in (n_from, T_from, data.counts)
     )
     if sequential:
-        constant = (start == 0) | ((T > 1) & (n > 1))  # what is left must pass the test
+        ages_left = ((data.counts > 0) & (np.arange(data.ages.size) >= start[..., None])).sum(-1)
+        constant = (start == 0) | ((T > 1) & (n > 1) & (ages_left >= minimum_ages))
     usable = constant & (n > 1)
     n, T = np.where(usable, n, np.nan), np.where(usable, T, np.nan)
 
@@ -93,10 +101,15 @@ def chapman_robson(
         None,
         (
             ~constant,
-            "survival is not constant{}: every age that can be tested disagrees with the rest",
+            "survival is not constant{}: too little is left after the ages that disagree",
         ),
         (constant & ~usable, "there are fewer than two fish{}, so there is no estimate"),
         (T == 0, "all fish are of the first age{}, so survival is 0 and mortality infinite"),
+        (
+            (T > 0) & (data.counts[..., -1] > np.maximum(_STILL_COMMON * n, 5)),
+            "the last age is still common{}, so survival is too low if older fish were cut off; "
+            "use catch_curve, or end the counts with a 0 if there were none",
+        ),
     )
     warn(notes)
     return ChapmanRobsonResult(
@@ -171,10 +184,19 @@ class ChapmanRobsonResult(WaldResult):
             p_value=chi_square_p(statistic, 1),
         )
 
-    def goodness_of_fit(self) -> ChiSquareTest:
-        """Pearson's test of a geometric decline over the ages used, with the tail in the last."""
+    def goodness_of_fit(self, *, minimum_expected: float = 2) -> ChiSquareTest:
+        """Pearson's test of a geometric decline over the ages used.
+
+        The last cell holds all older ages, from the last one that leaves it, and each cell
+        before it, with `minimum_expected` fish.
+        """
+        minimum = _checks.single("minimum_expected", minimum_expected)
         cells = self._fitted()
-        cells.iloc[-1:, 1] = cells["observed"].sum() - cells["expected"].iloc[:-1].sum()
+        n = cells["observed"].sum()
+        from_here = n - cells.cumsum() + cells
+        enough = (from_here["expected"] >= minimum) & (cells["expected"].shift(1) >= minimum)
+        last = int(enough.sum())
+        cells = pd.concat([cells.iloc[:last], from_here.iloc[last : last + 1]])
         parts = (cells["observed"] - cells["expected"]) ** 2 / cells["expected"].clip(lower=1e-9)
         df = max(len(cells) - 2, 0)
         return chi_square_test(
