@@ -16,6 +16,10 @@ parts:
       - file: book/bluefin/mortality
       - file: book/bluefin/movement-growth
       - file: book/bluefin/tables
+  - caption: First and last captures, 1984
+    chapters:
+      - file: book/first-and-last/captures
+      - file: book/first-and-last/molluscs
   - caption: Guide
     chapters:
       - file: book/guide/verdicts

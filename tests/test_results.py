@@ -15,6 +15,7 @@ import fishcount.report
 
 STRATA = {"marked": [999, 999], "recaptured": [[150, 20], [50, 80]], "unmarked": [1100, 840]}
 TROUT = fc.RecoveryMatrix([1048, 844, 989], [[72, 44, 8, 9], [74, 30, 20], [54, 48]])
+SEEN = fc.simulate.open_population(recruits=[900] * 5, survival=0.6, capture=0.5, seed=1).seen
 EXAMPLES = {
     "petersen": lambda: fc.petersen(marked=500, examined=149, recaptured=6),
     "petersen batch": lambda: fc.petersen(marked=500, examined=149, recaptured=np.arange(1, 60)),
@@ -56,6 +57,12 @@ EXAMPLES = {
             days_at_liberty=[3, 4, 9, 40], latitude=40, longitude=0, daily_sd=5, seed=1
         )
     ),
+    "jolly-seber": lambda: fc.jolly_seber(SEEN),
+    "first and last": lambda: fc.first_and_last(SEEN),
+    "mean survival": lambda: fc.jolly_seber(SEEN).mean_survival("hanover"),
+    "capture tests": lambda: fc.capture_tests(SEEN),
+    "cjs": lambda: fc.cjs(SEEN),
+    "efficiency": lambda: fc.efficiency_loss(survival=0.6, capture=0.3, occasions=5),
 }
 
 

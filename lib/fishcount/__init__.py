@@ -3,6 +3,7 @@
 from importlib.metadata import version as _version
 
 from fishcount import simulate
+from fishcount._comparison import compare_models, likelihood_ratio_test
 from fishcount._growth import FabensResult, fabens
 from fishcount._movement import MovementResult, movement
 from fishcount._result import Interval, Result
@@ -20,12 +21,18 @@ from fishcount.abundance._replicates import ReplicateResult, replicate_petersen
 from fishcount.abundance._strata import pooling_tests
 from fishcount.abundance._stratified import StratifiedResult, stratified_petersen
 from fishcount.abundance._tag_ratio import known_ratio_test, tag_ratio_test
+from fishcount.recapture._cjs import CjsResult, cjs
+from fishcount.recapture._efficiency import EfficiencyResult, efficiency_loss
+from fishcount.recapture._fit_tests import capture_tests
+from fishcount.recapture._histories import CaptureHistories
+from fishcount.recapture._jolly_seber import first_and_last, jolly_seber
+from fishcount.recapture._open_result import MeanSurvival, OpenPopulationResult
+from fishcount.recapture._summary import CaptureSummary
 from fishcount.report._tables import load, tables
 from fishcount.survival._band_recovery import band_recovery
 from fishcount.survival._band_result import BandRecoveryResult
 from fishcount.survival._catch_curve import CatchCurveResult, catch_curve
 from fishcount.survival._chapman_robson import ChapmanRobsonResult, chapman_robson
-from fishcount.survival._comparison import compare_models, likelihood_ratio_test
 from fishcount.survival._conditional_tests import cohort_test, tagging_effect_test
 from fishcount.survival._exploitation import ExploitationResult, exploitation
 from fishcount.survival._gears import compare_gears
@@ -35,17 +42,23 @@ __version__ = _version("fishcount")
 
 __all__ = [
     "BandRecoveryResult",
+    "CaptureHistories",
+    "CaptureSummary",
     "CatchCurveResult",
     "CategoryResult",
     "ChapmanRobsonResult",
     "ChiSquareTest",
+    "CjsResult",
     "CoverageResult",
     "DaysOutResult",
+    "EfficiencyResult",
     "ExploitationResult",
     "FabensResult",
     "FishcountWarning",
     "Interval",
+    "MeanSurvival",
     "MovementResult",
+    "OpenPopulationResult",
     "PetersenDesign",
     "PetersenResult",
     "RecoveryMatrix",
@@ -58,17 +71,22 @@ __all__ = [
     "StratifiedResult",
     "TTest",
     "band_recovery",
+    "capture_tests",
     "catch_curve",
     "chapman_robson",
     "chapman_rule",
     "cheapest_split",
+    "cjs",
     "cohort_test",
     "compare_gears",
     "compare_models",
     "days_out_regression",
+    "efficiency_loss",
     "exploitation",
     "fabens",
+    "first_and_last",
     "interval_coverage",
+    "jolly_seber",
     "known_ratio_test",
     "likelihood_ratio_test",
     "load",

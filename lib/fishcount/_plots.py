@@ -38,7 +38,7 @@ def draw_series(ax: Axes, rows: pd.DataFrame, years: Sequence[Hashable], quantit
             ax.plot(x, part["estimate"], "os^D"[number % 4], **style)
     step = -(-len(years) // _MOST_YEAR_LABELS)
     ax.set_xticks(range(0, len(years), step), [literal(label_text(y)) for y in years[::step]])
-    ax.set(xlabel="Year", ylabel=quantity)
+    ax.set(xlabel="Year or occasion", ylabel=quantity)
     ax.legend()
 
 

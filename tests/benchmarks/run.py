@@ -2,6 +2,7 @@
 
 import platform
 import timeit
+import warnings
 
 import numpy as np
 from scipy import optimize, stats
@@ -44,6 +45,28 @@ def m1_with_errors(tags):
     return fit.estimates, fit.standard_errors
 
 
+def histories(size):
+    caught = np.random.default_rng(1).random((size, 10)) < 0.4
+    caught[~caught.any(axis=1), 0] = True
+    return caught.astype(int)
+
+
+def jolly_seber(caught):
+    return fc.jolly_seber(fc.CaptureHistories(caught))
+
+
+def summary_by_loop(caught):
+    n, m, r, z = np.zeros((4, caught.shape[1]), int)
+    for row in caught:
+        times = np.flatnonzero(row)
+        n[times] += 1
+        m[times[1:]] += 1
+        r[times[:-1]] += 1
+        z[times[0] : times[-1]] += 1 - row[times[0] : times[-1]]
+    return fc.jolly_seber(fc.CaptureSummary(n=n, m=m, R=n, r=r, z=z))
+
+
+HISTORIES = histories(10_000_000)
 RATES = {"survival": 0.6, "recovery": 0.07, "seed": 1}
 NINE_YEARS = fc.simulate.recoveries(released=[760] * 9, **RATES)
 MANY_STUDIES = fc.simulate.recoveries(released=[2000] * 10, repeats=100_000, **RATES)
@@ -57,6 +80,10 @@ CASES = {
     "  baseline: finite differences": lambda: finite_difference_m2(NINE_YEARS),
     "M1 with errors, 100,000 ten-year studies": lambda: m1_with_errors(MANY_STUDIES),
     "  baseline: one study, to be repeated 100,000 times": lambda: m1_with_errors(ONE_STUDY),
+    "Jolly-Seber, 100,000 histories": lambda: jolly_seber(HISTORIES[:100_000]),
+    "  baseline: a loop over histories": lambda: summary_by_loop(HISTORIES[:100_000]),
+    "Jolly-Seber, 1,000,000 histories": lambda: jolly_seber(HISTORIES[:1_000_000]),
+    "Jolly-Seber, 10,000,000 histories": lambda: jolly_seber(HISTORIES),
 }
 
 
@@ -67,6 +94,7 @@ def best_seconds(call):
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", fc.FishcountWarning)
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}")
     for name, call in CASES.items():
         print(f"{name:<60}{1000 * best_seconds(call):>12,.2f} ms", flush=True)

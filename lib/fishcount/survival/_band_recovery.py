@@ -9,8 +9,9 @@ from fishcount import _checks
 from fishcount._arrays import Flags, Floats, floats, frozen
 from fishcount._pooling import Labels
 from fishcount._warnings import warn
+from fishcount._yearly import key_names
 from fishcount.survival._band_result import BandRecoveryResult
-from fishcount.survival._closed_form import ClosedForm, Group, Key
+from fishcount.survival._closed_form import ClosedForm, Group
 from fishcount.survival._log_linear import Iterative
 from fishcount.survival._matrix import RecoveryMatrix
 
@@ -130,9 +131,7 @@ def _release_doubts(groups: tuple[Group, ...], years: Labels) -> Iterator[tuple[
 
 
 def _estimate_doubts(fit: ClosedForm | Iterative, years: Labels) -> Iterator[tuple[ArrayLike, str]]:
-    def name(key: Key) -> str:
-        return key[0] if key[1] is None else f"{key[0]} in year {years[key[1]]}"
-
+    names = key_names(fit.keys, years, "in year")
     values: Floats = fit.estimates
     cases: list[tuple[Flags, str]] = [
         (np.isnan(values), "the returns cannot identify {names}{}; a simpler model may do"),
@@ -144,11 +143,11 @@ def _estimate_doubts(fit: ClosedForm | Iterative, years: Labels) -> Iterator[tup
         ),
     ]
     for flags, text in cases:
-        yield _checks.naming(flags, [name(key) for key in fit.keys], text)
+        yield _checks.naming(flags, names, text)
 
     position = {key: at for at, key in enumerate(fit.keys)}
     pairs = {
-        name(key): (at, position.get((rate, key[1]), position.get((rate, None))))
+        names[at]: (at, position.get((rate, key[1]), position.get((rate, None))))
         for key, at in position.items()
         if (rate := key[0].replace("first_year_", "").replace("recovery", "survival")) != key[0]
     }

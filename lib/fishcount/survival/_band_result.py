@@ -2,33 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
 from fishcount import _checks
-from fishcount._arrays import Floats, OneOrMany, frozen
-from fishcount._limits import symmetric_limits, tail_of
-from fishcount._plots import draw_series
-from fishcount._result import Interval, Result, estimate_rows
+from fishcount._arrays import Floats, frozen
+from fishcount._comparison import LikelihoodResult
+from fishcount._limits import tail_of
+from fishcount._result import Interval
 from fishcount._significance import ChiSquareTest
+from fishcount._yearly import Key
 from fishcount.survival._closed_form import ClosedForm
 from fishcount.survival._conditional_tests import Pool, tables, tested
 from fishcount.survival._log_linear import Design, Iterative, profile_limits
 from fishcount.survival._matrix import RecoveryMatrix, triangle
 from fishcount.survival._pearson import pearson_test
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+_SIMPLEST_FIRST = ["M3", "M2", "M1", "M0"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class BandRecoveryResult(Result):
+class BandRecoveryResult(LikelihoodResult):
     """The result of :func:`band_recovery`, which keeps its arguments as attributes.
 
     Survival in a year runs from that year's release to the next. Rates that the design
@@ -45,43 +44,13 @@ class BandRecoveryResult(Result):
 
     tags: RecoveryMatrix
     young: RecoveryMatrix | None
-    model: str
     bias_corrected: bool
-    c_hat: float
-    log_likelihood: OneOrMany
-    n_parameters: OneOrMany
     _fit: ClosedForm | Iterative
-
-    @property
-    def estimates(self) -> Mapping[str, Floats]:
-        """An array for each parameter, such as ``"survival"``. Its last axis is the year."""
-        return self._by_parameter(self._fit.estimates)
-
-    @property
-    def standard_errors(self) -> Mapping[str, Floats]:
-        """Arranged as :attr:`estimates`, from the observed information."""
-        return self._by_parameter(self._se())
 
     @property
     def covariance(self) -> Any:
         """A DataFrame in the order of :meth:`to_frame`, or an array for a batch."""
-        covariance = self.c_hat * self._fit.covariance()
-        if covariance.ndim > 2:
-            return covariance
-        index = pd.MultiIndex.from_arrays(
-            [self._names(), pd.Index(self._labels(), dtype=object)], names=["parameter", "label"]
-        )
-        return pd.DataFrame(covariance, index=index, columns=index)
-
-    @property
-    def aic(self) -> OneOrMany:
-        """Akaike's criterion. Among models of one data set, smaller is better."""
-        return -2 * self.log_likelihood + 2 * self.n_parameters
-
-    @property
-    def qaic(self) -> OneOrMany:
-        """AIC with the log-likelihood divided by ``c_hat``, which is not counted as a parameter."""
-        return -2 * self.log_likelihood / self.c_hat + 2 * self.n_parameters
+        return self._labelled(self.c_hat * self._fit.covariance())
 
     def interval(
         self, parameter: str = "survival", level: float = 0.95, method: str = "wald"
@@ -101,9 +70,9 @@ class BandRecoveryResult(Result):
         """
         if parameter == "survival" and parameter not in self.estimates:
             raise ValueError(f"{self.model} needs more releases to estimate survival; try M3")
-        estimates = self.estimates[_checks.choice("parameter", parameter, self.estimates)]
         if _checks.choice("method", method, ["wald", "profile"]) == "wald":
-            return symmetric_limits(estimates, self.standard_errors[parameter], level)
+            return super().interval(parameter, level)
+        estimates = self.estimates[_checks.choice("parameter", parameter, self.estimates)]
         self._require_one_study()
         design = Design.of(self.model, *self.tags.recovered.shape)
         drop = self.c_hat * ndtri(tail_of(level)) ** 2 / 2
@@ -119,12 +88,7 @@ class BandRecoveryResult(Result):
 
         The label is the year, or ``"all"`` for a constant. A batch gives each data set in turn.
         """
-        limits = [self.interval(name, level, method) for name in self.estimates]
-        low, high = (np.concatenate(side, axis=-1) for side in zip(*limits, strict=True))
-        repeats = np.size(self.log_likelihood)
-        rows = estimate_rows("", self._fit.estimates, se=self._se(), low=low, high=high)
-        labels = pd.Series(self._labels() * repeats, dtype=object)
-        return rows.assign(parameter=self._names() * repeats, label=labels)
+        return self._frame([self.interval(name, level, method) for name in self.estimates])
 
     def sufficient_statistics(self) -> pd.DataFrame:
         """All that M1 uses of ``tags``, by year.
@@ -188,22 +152,24 @@ class BandRecoveryResult(Result):
         )
         return tested(name, found, pool, minimum_expected)
 
-    def _require_one_study(self) -> None:
-        if np.ndim(self.log_likelihood):
-            raise ValueError("this fit is of a batch; fit one data set at a time for this")
+    def _data(self) -> list[Floats]:
+        return [counts for group in self._fit.groups for counts in group[:2]]
+
+    def _lies_within(self, other: LikelihoodResult) -> bool:
+        pair = [self.model, other.model]
+        return [model for model in _SIMPLEST_FIRST if model in pair] == pair
+
+    def _keys(self) -> Sequence[Key]:
+        return self._fit.keys
+
+    def _years(self) -> Sequence[Hashable]:
+        return self.tags.years
+
+    def _values(self) -> Floats:
+        return self._fit.estimates
 
     def _se(self) -> Floats:
         return np.sqrt(self.c_hat * self._fit.variances())
-
-    def _names(self) -> list[str]:
-        return [name for name, _ in self._fit.keys]
-
-    def _labels(self) -> list[Hashable]:
-        return ["all" if at is None else self.tags.years[at] for _, at in self._fit.keys]
-
-    def _by_parameter(self, values: Floats) -> Mapping[str, Floats]:
-        names = np.array(self._names())
-        return MappingProxyType({n: frozen(values[..., names == n]) for n in self._names()})
 
     def _expected(self) -> list[Floats]:
         self._require_one_study()
@@ -220,7 +186,3 @@ class BandRecoveryResult(Result):
         if self.model not in ("M2", "M3"):
             title += "; rates that cannot be told apart at the end of the study are left out"
         return title
-
-    def _draw(self, ax: Axes) -> None:
-        self._require_one_study()
-        draw_series(ax, self.to_frame(), self.tags.years, "Rate per year, with 95% limits")

@@ -18,9 +18,8 @@ import numpy as np
 from scipy.special import xlogy
 
 from fishcount._arrays import Floats
+from fishcount._yearly import Key
 
-#: A parameter's name, and the position of its year; None for a constant.
-Key: TypeAlias = tuple[str, int | None]
 #: A binomial's position, whether its complement is meant, and its power.
 Factor: TypeAlias = tuple[int, bool, int]
 

@@ -18,7 +18,7 @@ from fishcount._significance import ChiSquareTest, summed_chi_square
 from fishcount._warnings import warn
 from fishcount.survival._matrix import RecoveryMatrix, checked_returns
 
-Pool: TypeAlias = Mapping[Hashable, Hashable] | Literal["auto"] | None
+Pool: TypeAlias = Mapping[Hashable, Hashable] | Literal["auto", "tail"] | None
 
 
 class Table(NamedTuple):
@@ -42,8 +42,9 @@ def cohort_test(
         of the batch's mean.
     pool : str or dict, optional
         ``"auto"`` joins neighbouring years until every expected count reaches
-        `minimum_expected`. A dict such as ``{1961: 1966}`` joins, in the table of the
-        release of 1961, the returns from 1966 on. None joins nothing.
+        `minimum_expected`. ``"tail"`` joins only the last years, until their sum reaches it, as
+        program ESTIMATE appears to have done. A dict such as ``{1961: 1966}`` joins, in the
+        table of the release of 1961, the returns from 1966 on. None joins nothing.
     minimum_expected : float
         A smaller expected count, after pooling, draws a warning.
 
@@ -134,6 +135,14 @@ def tables(
 def tested(
     name: str, tables: Iterable[Table], pool: Pool, minimum_expected: float
 ) -> ChiSquareTest:
+    test = contingency_sum(name, tables, pool, minimum_expected)
+    warn(test.notes)
+    return test
+
+
+def contingency_sum(
+    name: str, tables: Iterable[Table], pool: Pool, minimum_expected: float
+) -> ChiSquareTest:
     found, minimum = list(tables), _checks.single("minimum_expected", minimum_expected)
     check_pool(pool, [table.release for table in found])
     statistics, dfs, sparse = [], [], []
@@ -148,7 +157,7 @@ def tested(
         statistics.append(terms.sum(axis=(-2, -1)))
         dfs.append(np.maximum(rows - 1, 0) * np.maximum(columns - 1, 0))
         typical = _expected(_typical(counts))
-        if np.any(dfs[-1]) and typical[typical > 0].min() < minimum:
+        if pool != "tail" and np.any(dfs[-1]) and typical[typical > 0].min() < minimum:
             sparse.append(table.release)
     notes = _checks.doubts(
         None,
@@ -159,7 +168,6 @@ def tested(
             f"{', '.join(map(str, sparse))}, so the P value is rough",
         ),
     )
-    warn(notes)
     index = pd.Index([table.release for table in found])
     return summed_chi_square(name, index, statistics, dfs, notes)
 
@@ -176,7 +184,7 @@ def _expected(counts: Floats) -> Floats:
 
 def check_pool(pool: Pool, releases: Sequence[Hashable]) -> None:
     if not isinstance(pool, Mapping):
-        _checks.choice("pool", "auto" if pool is None else pool, ["auto"])
+        _checks.choice("pool", "auto" if pool is None else pool, ["auto", "tail"])
     elif unknown := [release for release in pool if release not in releases]:
         raise ValueError(
             f"pool names the release {unknown[0]!r}; choose from {', '.join(map(str, releases))}"
@@ -189,6 +197,9 @@ def group_starts(
     """Where each run of pooled years begins, among the `years` of one release."""
     if pool == "auto":
         return [run[0] for run in _pooling.sparse_runs(expected, minimum)]
+    if pool == "tail":
+        enough = np.flatnonzero(expected[::-1].cumsum()[::-1] >= minimum)
+        return list(range(enough.max(initial=0) + 1))
     if not isinstance(pool, Mapping) or release not in pool:
         return list(range(len(years)))
     if pool[release] not in years:

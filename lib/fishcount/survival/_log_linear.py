@@ -12,7 +12,8 @@ import numpy as np
 from scipy.special import xlogy
 
 from fishcount._arrays import Flags, Floats
-from fishcount.survival._closed_form import Group, Key
+from fishcount._yearly import Key
+from fishcount.survival._closed_form import Group
 
 _MOST_STEPS = 200
 _CLOSE_ENOUGH = 1e-10  # the gain in log-likelihood that one more step would bring

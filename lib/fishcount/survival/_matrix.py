@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -135,6 +136,12 @@ class RecoveryMatrix(Immutable):
         frame = triangle(self.recovered, self.years).astype("Int64")
         frame.insert(0, "released", self.released)
         return frame
+
+    def _relabelled(self, years: Labels) -> RecoveryMatrix:
+        """Occasions, unlike years, need not be evenly spaced."""
+        other = copy(self)
+        other.__dict__["years"] = years
+        return other
 
     def _text(self) -> pd.DataFrame:
         return self.to_frame().astype(object).map(lambda n: "" if pd.isna(n) else n)

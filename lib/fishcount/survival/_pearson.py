@@ -40,7 +40,7 @@ def pearson_test(
         None,
         (df == 0, "the model has as many parameters as the data have cells, so there is no test"),
         (
-            df > 0 and cells["expected"].min() < minimum,
+            df > 0 and pool != "tail" and cells["expected"].min() < minimum,
             f"expected counts are below {minimum:g}, so the P value is rough",
         ),
     )

@@ -1,19 +1,50 @@
-"""Choosing among band-recovery models of one data set."""
+"""Choosing among models of one data set, fitted by maximum likelihood."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
-from fishcount._arrays import frozen
+from fishcount._arrays import Floats, OneOrMany, frozen
 from fishcount._significance import SignificanceTest, chi_square_p
-from fishcount.survival._band_result import BandRecoveryResult
-
-_SIMPLEST_FIRST = ["M3", "M2", "M1", "M0"]
+from fishcount._yearly import YearlyResult
 
 
-def compare_models(*fits: BandRecoveryResult) -> pd.DataFrame:
-    """Rank fits of one data set, the best first.
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LikelihoodResult(YearlyResult):
+    #: The criteria that a comparison shows; it ranks by the last.
+    _CRITERIA: ClassVar[tuple[str, ...]] = ("aic", "qaic")
 
-    The rank is by QAIC, which is AIC unless the fits were given a ``c_hat``. ``delta`` is
+    model: str
+    c_hat: float
+    log_likelihood: OneOrMany
+    n_parameters: OneOrMany
+
+    @property
+    def aic(self) -> OneOrMany:
+        """Akaike's criterion. Among models of one data set, smaller is better."""
+        return -2 * self.log_likelihood + 2 * self.n_parameters
+
+    @property
+    def qaic(self) -> OneOrMany:
+        """AIC with the log-likelihood divided by ``c_hat``, which is not counted as a parameter."""
+        return -2 * self.log_likelihood / self.c_hat + 2 * self.n_parameters
+
+    @abstractmethod
+    def _data(self) -> list[Floats]: ...
+
+    @abstractmethod
+    def _lies_within(self, other: LikelihoodResult) -> bool: ...
+
+
+def compare_models(*fits: LikelihoodResult) -> pd.DataFrame:
+    """Rank fits of :func:`band_recovery` or :func:`cjs` to one data set, the best first.
+
+    The rank is by AIC, or AICc for ``cjs``, allowing for any ``c_hat``. ``delta`` is
     each model's distance from the best, and ``weight`` its share of the evidence.
 
     Examples
@@ -30,20 +61,18 @@ def compare_models(*fits: BandRecoveryResult) -> pd.DataFrame:
     """
     _require_comparable(fits)
     fits[0]._require_one_study()
-    columns = ["model", "n_parameters", "log_likelihood", "aic", "qaic"]
+    columns = ["model", "n_parameters", "log_likelihood", *fits[0]._CRITERIA]
     table = pd.DataFrame([{name: getattr(fit, name) for name in columns} for fit in fits])
-    table["delta"] = table["qaic"] - table["qaic"].min()
+    table["delta"] = table[columns[-1]] - table[columns[-1]].min()
     evidence = np.exp(-table["delta"] / 2)
     return table.assign(weight=evidence / evidence.sum()).set_index("model").sort_values("delta")
 
 
-def likelihood_ratio_test(
-    simple: BandRecoveryResult, general: BandRecoveryResult
-) -> SignificanceTest:
+def likelihood_ratio_test(simple: LikelihoodResult, general: LikelihoodResult) -> SignificanceTest:
     """Test a model against one that contains it. A small P speaks for the general one.
 
-    M3 lies within M2, M2 within M1, and M1 within M0. The statistic is divided by the
-    fits' ``c_hat``.
+    M3 lies within M2, M2 within M1, and M1 within M0; a constant rate of :func:`cjs` lies
+    within one that varies. The statistic is divided by the fits' ``c_hat``.
 
     Examples
     --------
@@ -55,11 +84,9 @@ def likelihood_ratio_test(
         10.53  2 0.005179
     """
     _require_comparable((simple, general))
-    order = [m for m in _SIMPLEST_FIRST if m in (simple.model, general.model)]
-    if order != [simple.model, general.model]:
+    if not simple._lies_within(general):
         raise ValueError(
-            f"{simple.model} is not a special case of {general.model}; "
-            f"give the simpler first, in the order {', '.join(_SIMPLEST_FIRST)}"
+            f"{simple.model} is not a special case of {general.model}; give the simpler first"
         )
     df = general.n_parameters - simple.n_parameters
     if np.any(df < 1):
@@ -76,10 +103,12 @@ def likelihood_ratio_test(
     )
 
 
-def _require_comparable(fits: tuple[BandRecoveryResult, ...]) -> None:
-    if not fits or not all(isinstance(fit, BandRecoveryResult) for fit in fits):
-        raise ValueError("give results of band_recovery one by one; unpack a list with *fits")
-    data = [[x for group in fit._fit.groups for x in group[:2]] for fit in fits]
+def _require_comparable(fits: tuple[LikelihoodResult, ...]) -> None:
+    if not fits or not all(isinstance(fit, LikelihoodResult) for fit in fits):
+        raise ValueError(
+            "give results of band_recovery or cjs one by one; unpack a list with *fits"
+        )
+    data = [fit._data() for fit in fits]
     for fit, arrays in zip(fits, data, strict=True):
         if len(arrays) != len(data[0]) or not all(map(np.array_equal, arrays, data[0])):
             raise ValueError(f"{fit.model} was fitted to other data; compare fits of one data set")

@@ -1,0 +1,1 @@
+"""Open populations, from animals that are caught and released again and again."""

@@ -1,0 +1,193 @@
+"""The result of the closed-form estimators for open populations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from fishcount import _checks
+from fishcount._arrays import Floats, OneOrMany, frozen
+from fishcount._limits import WaldResult
+from fishcount._plots import draw_intervals, draw_series
+from fishcount._pooling import Labels
+from fishcount._significance import SignificanceTests
+from fishcount._style import style_context
+from fishcount._warnings import warn
+from fishcount._yearly import Key, YearlyResult, key_names
+from fishcount.recapture import _formulas
+from fishcount.recapture._fit_tests import capture_tests
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_RATES = ("survival", "young_survival", "capture")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class OpenPopulationResult(YearlyResult):
+    """The result of :func:`jolly_seber` or :func:`first_and_last`, which keeps their arguments.
+
+    Survival and births are labelled with the occasion that starts their interval. Nothing
+    can be estimated on the last occasion or for the last interval, and only survival on the
+    first; those are left out.
+
+    Attributes
+    ----------
+    method : str
+        Which estimator made it.
+    """
+
+    seen: Any
+    young: Any
+    method: str
+    bias_corrected: bool
+    binomial_term: bool
+    _occasions: Labels
+    _estimates: _formulas.Estimates
+
+    @property
+    def survival_covariance(self) -> Any:
+        """Of the survivals; only neighbours covary. A DataFrame, or an array for a batch."""
+        matrix = _formulas.survival_covariance(self._estimates)
+        labels = list(self._occasions[: matrix.shape[-1]])
+        return matrix if matrix.ndim > 2 else pd.DataFrame(matrix, labels, labels)
+
+    def mean_survival(self, method: str = "mean") -> MeanSurvival:
+        """One survival for the whole study, with an error that allows for the covariances.
+
+        ``"mean"`` is the plain average. ``"hanover"`` has the weights that make its variance
+        least, and suits a survival that is constant. Its weights are estimated too, which
+        pulls it low in small studies.
+        """
+        _checks.choice("method", method, ["mean", "hanover"])
+        covariance = _formulas.survival_covariance(self._estimates)
+        weights = _formulas.mean_weights(covariance, method)
+        mean = (weights * self.estimates["survival"]).sum(axis=-1)
+        with np.errstate(invalid="ignore"):
+            se = np.sqrt(_formulas.variance_of_mean(covariance, weights))
+        text = "a survival or its variance is missing or 0{}, so the mean has no error; try cjs()"
+        notes = _checks.doubts(None, (~np.isfinite(mean + se), text))
+        warn(notes)
+        return MeanSurvival(
+            method=method,
+            survival=frozen(mean),
+            survival_se=frozen(se),
+            weights=frozen(weights),
+            notes=notes,
+        )
+
+    def goodness_of_fit(self) -> SignificanceTests:
+        """:func:`capture_tests` on the histories of a one-age study."""
+        if self.young is not None:
+            raise ValueError("the tests are for one age; give capture_tests() the adults alone")
+        return capture_tests(self.seen)
+
+    def plot(self, ax: Axes | None = None, parameter: str | None = None) -> Axes:
+        """Draw survival and capture by occasion, or the one `parameter` named."""
+        if parameter is None:
+            return super().plot(ax)
+        import matplotlib.pyplot as plt
+
+        self._require_one_study()
+        rows = self.to_frame()
+        rows = rows[rows["parameter"] == _checks.choice("parameter", parameter, self.estimates)]
+        with style_context():
+            ax = ax or plt.subplots()[1]
+            draw_series(ax, rows, self._occasions, "Estimate, with 95% limits")
+        return ax
+
+    def _keys(self) -> Sequence[Key]:
+        return _keys(self._estimates)
+
+    def _years(self) -> Labels:
+        return self._occasions
+
+    def _values(self) -> Floats:
+        return _joined(self._estimates, "estimate")
+
+    def _se(self) -> Floats:
+        with np.errstate(invalid="ignore"):
+            return np.sqrt(_joined(self._estimates, "variance"))
+
+    def _title(self) -> str:
+        return (
+            f"{self.method} estimates{', bias-corrected' * self.bias_corrected}, with 95% limits; "
+            "what the ends of the study cannot show is left out"
+        )
+
+
+def _keys(estimates: _formulas.Estimates) -> list[Key]:
+    return [
+        (name, series.start + i)
+        for name, series in estimates.series.items()
+        for i in range(series.estimate.shape[-1])
+    ]
+
+
+def _joined(estimates: _formulas.Estimates, field: str) -> Floats:
+    return np.concatenate([getattr(s, field) for s in estimates.series.values()], axis=-1)
+
+
+def open_result(
+    estimates: _formulas.Estimates,
+    occasions: Labels,
+    doubts: Iterable[tuple[ArrayLike, str]],
+    **fields: Any,
+) -> OpenPopulationResult:
+    """Turns infinities into NaN, and warns of `doubts` and of estimates out of range."""
+    series = {}
+    for name, (start, estimate, variance) in estimates.series.items():
+        known = np.isfinite(estimate)
+        variance = np.where(known & np.isfinite(variance), variance, np.nan)
+        series[name] = _formulas.Series(start, np.where(known, estimate, np.nan), variance)
+    adjacent = np.where(np.isfinite(estimates.adjacent), estimates.adjacent, np.nan)
+    estimates = _formulas.Estimates(series, adjacent)
+    keys, values = _keys(estimates), _joined(estimates, "estimate")
+    names = key_names(keys, occasions, "on occasion")
+    is_rate = np.array([name in _RATES for name, _ in keys])
+    above = (
+        "the estimate is above 1 for {names}{}: it is a ratio of counts, free to pass 1, "
+        "and few recaptures make it noisy"
+    )
+    negative = "the estimate is negative for {names}{}: it is a difference of two noisy abundances"
+    notes = _checks.doubts(
+        None,
+        *doubts,
+        _checks.naming(is_rate & (values > 1 + 1e-12), names, above),
+        _checks.naming(values < -1e-9, names, negative),
+    )
+    warn(notes)
+    return OpenPopulationResult(_estimates=estimates, _occasions=occasions, notes=notes, **fields)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class MeanSurvival(WaldResult):
+    """The result of :meth:`OpenPopulationResult.mean_survival`.
+
+    Attributes
+    ----------
+    survival, survival_se : float or array
+        The mean and its standard error.
+    method, weights
+        How the survivals were weighted.
+    """
+
+    _PARAMETERS = ("survival",)
+
+    method: str
+    survival: OneOrMany
+    survival_se: OneOrMany
+    weights: Floats
+
+    def _title(self) -> str:
+        return (
+            f"{'Hanover' if self.method == 'hanover' else 'Plain'} mean survival, with 95% limits"
+        )
+
+    def _draw(self, ax: Axes) -> None:
+        draw_intervals(ax, self.to_frame(), "Mean survival, with 95% limits")

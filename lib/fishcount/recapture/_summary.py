@@ -1,0 +1,113 @@
+"""The counts by occasion that the Jolly-Seber estimates need."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from fishcount import _checks
+from fishcount._arrays import Floats, frozen
+from fishcount._pooling import Labels, numbered
+from fishcount._result import Immutable
+from fishcount._warnings import warn
+
+#: For each count, the occasions on which it cannot matter.
+_MAY_BE_BLANK = {"n": [], "m": [0], "R": [-1], "r": [-1], "z": [0, -1]}
+
+
+def occasion_labels(occasions: Any, size: int) -> Labels:
+    labels = numbered(size) if occasions is None else tuple(pd.Index(list(occasions)).tolist())
+    if len(labels) != size or len(set(labels)) != size:
+        raise ValueError(f"occasions must hold {size} different labels, in the order of time")
+    return labels
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class CaptureSummary(Immutable):
+    """The summary table of a capture-recapture study, in Seber's symbols.
+
+    Each argument has a count for each occasion, and is kept as an attribute. Counts that
+    cannot matter may be blank: the first m, the last R and r, the first and last z. Leading
+    axes are a batch.
+
+    Parameters
+    ----------
+    n, m : array
+        Animals caught, and the marked ones among them.
+    R, r : array
+        Animals released, and those of them that are ever caught again.
+    z : array
+        Animals caught before and after the occasion, but not on it.
+    occasions : list, optional
+        Labels. By default those of any Series among the counts, or 1, 2, 3...
+
+    Examples
+    --------
+    >>> import fishcount as fc
+    >>> fc.CaptureSummary(n=[9, 8, 7], m=[0, 4, 5], R=[9, 8, None], r=[5, 4, None], z=[0, 1, 0])
+       n  m  R  r  z
+    1  9  0  9  5  0
+    2  8  4  8  4  1
+    3  7  5  0  0  0
+    """
+
+    n: Floats
+    m: Floats
+    R: Floats
+    r: Floats
+    z: Floats
+    occasions: Labels
+
+    def __init__(
+        self,
+        *,
+        n: ArrayLike,
+        m: ArrayLike,
+        R: ArrayLike,
+        r: ArrayLike,
+        z: ArrayLike,
+        occasions: Sequence[Hashable] | None = None,
+    ) -> None:
+        given = {"n": n, "m": m, "R": R, "r": r, "z": z}
+        index = _checks.shared_labels(**given)
+        c = {name: _checks.counts(name, values, blanks=True) for name, values in given.items()}
+        if len({values.shape for values in c.values()}) > 1 or c["n"].shape[-1:] < (2,):
+            raise ValueError(
+                "give each of n, m, R, r and z a count for every occasion, two or more"
+            )
+        labels = occasion_labels(index if occasions is None else occasions, c["n"].shape[-1])
+
+        def refuse(flags: Any, name: str, problem: str) -> None:
+            if flags.any():
+                at = _checks.first(flags)
+                raise ValueError(f"{name}={c[name][at]:g} on occasion {labels[at[-1]]} {problem}")
+
+        for name, positions in _MAY_BE_BLANK.items():
+            c[name][..., positions] = np.nan_to_num(c[name][..., positions])
+            refuse(np.isnan(c[name]), name, "is missing; write 0 if there were none")
+            ends = np.isin(np.arange(len(labels)), np.mod(positions, len(labels))) & (name != "R")
+            refuse(ends & (c[name] > 0), name, "is impossible at that end of the study; write 0")
+        for part, whole in (("m", "n"), ("R", "n"), ("r", "R")):
+            refuse(c[part] > c[whole], part, f"exceeds {whole}; are the columns swapped?")
+        unbalanced = (c["r"] + c["z"])[..., :-1] != (c["m"] + c["z"])[..., 1:]
+        text = "m + z on occasion {names} is not r + z of the one before{}; a count is mistyped"
+        warn(_checks.doubts(None, _checks.naming(unbalanced, list(map(str, labels[1:])), text)))
+        self.__dict__.update({name: frozen(v, int) for name, v in c.items()}, occasions=labels)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row an occasion."""
+        if self.n.ndim > 1:
+            raise ValueError("this is a batch of summaries; use its arrays n, m, R, r and z")
+        return pd.DataFrame({name: getattr(self, name) for name in "nmRrz"}, list(self.occasions))
+
+    def __repr__(self) -> str:
+        batch = f"A batch of capture summaries of shape {self.n.shape}"
+        return batch if self.n.ndim > 1 else self.to_frame().to_string()
+
+    def _repr_html_(self) -> str | None:
+        return None if self.n.ndim > 1 else self.to_frame().to_html(border=0)

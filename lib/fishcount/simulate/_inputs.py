@@ -1,0 +1,26 @@
+"""Checks on the simulators' rates."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fishcount import _checks
+from fishcount._arrays import Floats
+
+
+def rates(name: str, values: ArrayLike, size: int, *, last_unused: bool = False) -> Floats:
+    array = _checks.shares(name, values)
+    if array.ndim == 0:
+        array = np.full(size, array)
+    elif last_unused and array.shape == (size - 1,):
+        array = np.append(array, 0)
+    elif array.shape != (size,):
+        raise ValueError(f"{name} has shape {array.shape}; give one rate, or {size}")
+    if last_unused:
+        array[-1] = 0
+    return array
+
+
+def not_negative(name: str, values: ArrayLike) -> Floats:
+    array = _checks.numbers(name, values)
+    _checks.refuse(array < 0, name, array, "is negative; give 0 or more")
+    return array
