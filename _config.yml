@@ -37,7 +37,7 @@ sphinx:
     napoleon_use_rtype: false
     napoleon_custom_sections: [[Attributes, params_style]]
     # Types in docstrings are plain words, and linking to NumPy's pages would need the network.
-    nitpick_ignore_regex: [["py:class", "(rows|list|date|numpy.random.Generator|int|float|str|bool|array|tuple|dict|function|optional|(pandas.)?DataFrame|Series)"]]
+    nitpick_ignore_regex: [["py:class", "(Path|rows|list|date|numpy.random.Generator|int|float|str|bool|array|tuple|dict|function|optional|(pandas.)?DataFrame|Series)"]]
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_theme_options:

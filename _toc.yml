@@ -20,14 +20,24 @@ parts:
     chapters:
       - file: book/first-and-last/captures
       - file: book/first-and-last/molluscs
+  - caption: Cohorts and catches
+    chapters:
+      - file: book/cohorts/stock
+      - file: book/cohorts/tables
   - caption: Guide
     chapters:
+      - file: book/guide/choosing
+      - file: book/guide/own-histories
+      - file: book/guide/own-recoveries
+      - file: book/guide/own-tables
+      - file: book/guide/own-catches
       - file: book/guide/verdicts
       - file: book/guide/rebuilding
       - file: book/guide/contributing
   - caption: Reference
     chapters:
       - file: book/reference/api
+      - file: book/reference/formats
       - file: book/reference/errata
       - file: book/reference/data
       - file: book/reference/speed

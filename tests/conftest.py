@@ -13,11 +13,26 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture
-def reference_case():
+def reference():
     folder = os.environ.get("FISHCOUNT_REFERENCE")
     if not folder:
         pytest.skip("FISHCOUNT_REFERENCE does not name the folder of other packages' results")
-    return lambda name: json.loads(Path(folder, "cases", f"{name}.json").read_text("utf-8"))
+    return Path(folder)
+
+
+@pytest.fixture
+def reference_case(reference):
+    return lambda name: json.loads((reference / "cases" / f"{name}.json").read_text("utf-8"))
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content, name="field.csv", encoding="utf-8"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return path
+
+    return save
 
 
 @pytest.fixture

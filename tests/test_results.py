@@ -16,7 +16,15 @@ import fishcount.report
 STRATA = {"marked": [999, 999], "recaptured": [[150, 20], [50, 80]], "unmarked": [1100, 840]}
 TROUT = fc.RecoveryMatrix([1048, 844, 989], [[72, 44, 8, 9], [74, 30, 20], [54, 48]])
 SEEN = fc.simulate.open_population(recruits=[900] * 5, survival=0.6, capture=0.5, seed=1).seen
+CATCH = fc.simulate.stock(effort=[1, 1.4] * 6, selectivity=[1, 2, 3, 3, 3], catch_sd=0.1, seed=1)[0]
+VPA = fc.separable_vpa(CATCH, "isvpa", natural_mortality=0.2, terminal_effort=1.4)
+BACK = {"natural_mortality": 0.2, "terminal_fishing_mortality": 0.4}
 EXAMPLES = {
+    "separable": lambda: VPA,
+    "retrospective": lambda: VPA.retrospective(2),
+    "bootstrap": lambda: VPA.bootstrap(5, seed=1),
+    "stock": lambda: fc.cohort_analysis(CATCH, **BACK),
+    "cohort": lambda: fc.cohort_analysis([50, 30, 10], **BACK),
     "petersen": lambda: fc.petersen(marked=500, examined=149, recaptured=6),
     "petersen batch": lambda: fc.petersen(marked=500, examined=149, recaptured=np.arange(1, 60)),
     "coverage": lambda: fc.interval_coverage(abundance=[900, 1000], marked=90, examined=80),

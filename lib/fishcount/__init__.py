@@ -21,6 +21,17 @@ from fishcount.abundance._replicates import ReplicateResult, replicate_petersen
 from fishcount.abundance._strata import pooling_tests
 from fishcount.abundance._stratified import StratifiedResult, stratified_petersen
 from fishcount.abundance._tag_ratio import known_ratio_test, tag_ratio_test
+from fishcount.cohorts._cohort_analysis import cohort_analysis
+from fishcount.cohorts._diagnostics import BootstrapResult, RetrospectiveResult
+from fishcount.cohorts._equations import NoSolutionError
+from fishcount.cohorts._separable import separable_vpa
+from fishcount.cohorts._separable_result import SeparableResult
+from fishcount.cohorts._stock import CohortResult, StockResult
+from fishcount.io._catch_at_age import read_catch_at_age
+from fishcount.io._histories import read_histories
+from fishcount.io._recoveries import read_recoveries
+from fishcount.io._source import ReadError
+from fishcount.io._table import read_table
 from fishcount.recapture._cjs import CjsResult, cjs
 from fishcount.recapture._efficiency import EfficiencyResult, efficiency_loss
 from fishcount.recapture._fit_tests import capture_tests
@@ -42,6 +53,7 @@ __version__ = _version("fishcount")
 
 __all__ = [
     "BandRecoveryResult",
+    "BootstrapResult",
     "CaptureHistories",
     "CaptureSummary",
     "CatchCurveResult",
@@ -49,6 +61,7 @@ __all__ = [
     "ChapmanRobsonResult",
     "ChiSquareTest",
     "CjsResult",
+    "CohortResult",
     "CoverageResult",
     "DaysOutResult",
     "EfficiencyResult",
@@ -58,16 +71,21 @@ __all__ = [
     "Interval",
     "MeanSurvival",
     "MovementResult",
+    "NoSolutionError",
     "OpenPopulationResult",
     "PetersenDesign",
     "PetersenResult",
+    "ReadError",
     "RecoveryMatrix",
     "ReplicateResult",
     "Result",
+    "RetrospectiveResult",
     "RunsTest",
+    "SeparableResult",
     "SignificanceTest",
     "SignificanceTests",
     "Split",
+    "StockResult",
     "StratifiedResult",
     "TTest",
     "band_recovery",
@@ -77,6 +95,7 @@ __all__ = [
     "chapman_rule",
     "cheapest_split",
     "cjs",
+    "cohort_analysis",
     "cohort_test",
     "compare_gears",
     "compare_models",
@@ -95,8 +114,13 @@ __all__ = [
     "petersen_by_category",
     "petersen_design",
     "pooling_tests",
+    "read_catch_at_age",
+    "read_histories",
+    "read_recoveries",
+    "read_table",
     "replicate_petersen",
     "runs_test",
+    "separable_vpa",
     "simulate",
     "stratified_petersen",
     "t_test",

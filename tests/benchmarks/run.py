@@ -1,8 +1,13 @@
-"""Times the library beside plain baselines: python tests/benchmarks/run.py"""
+"""Times the library beside plain baselines: python tests/benchmarks/run.py [WORD ...]"""
 
+import functools
 import platform
+import sys
+import tempfile
 import timeit
+import tracemalloc
 import warnings
+from pathlib import Path
 
 import numpy as np
 from scipy import optimize, stats
@@ -45,6 +50,11 @@ def m1_with_errors(tags):
     return fit.estimates, fit.standard_errors
 
 
+@functools.cache
+def million_studies():
+    return fc.simulate.recoveries(released=[2000] * 10, repeats=1_000_000, **RATES)
+
+
 def histories(size):
     caught = np.random.default_rng(1).random((size, 10)) < 0.4
     caught[~caught.any(axis=1), 0] = True
@@ -66,9 +76,27 @@ def summary_by_loop(caught):
     return fc.jolly_seber(fc.CaptureSummary(n=n, m=m, R=n, r=r, z=z))
 
 
+def inp_file(lines):
+    path = Path(SCRATCH.name, f"{lines}.inp")
+    if not path.exists():
+        rows = fc.CaptureHistories(HISTORIES[:lines]).to_frame().history
+        path.write_text("".join(f"{history} 1 0; /* {i} */\n" for i, history in enumerate(rows)))
+    return path
+
+
+def vpa(catch, **options):
+    return fc.separable_vpa(catch, natural_mortality=0.2, terminal_effort=2.3, **options)
+
+
+SCRATCH = tempfile.TemporaryDirectory()
+DS6 = fc.load("vasilyev_tsvpa", "catches").set_index("year").set_axis(range(3, 13), axis=1)
+LONG_SERIES = fc.simulate.stock(
+    effort=[1.5, 2, 2.3] * 50, selectivity=[1, 2] + [3] * 18, catch_sd=0.2, seed=1
+).catch
 HISTORIES = histories(10_000_000)
 RATES = {"survival": 0.6, "recovery": 0.07, "seed": 1}
 NINE_YEARS = fc.simulate.recoveries(released=[760] * 9, **RATES)
+MANY_YEARS = fc.simulate.recoveries(released=[760] * 29, **RATES)
 MANY_STUDIES = fc.simulate.recoveries(released=[2000] * 10, repeats=100_000, **RATES)
 ONE_STUDY = fc.simulate.recoveries(released=[2000] * 10, **RATES)
 
@@ -76,14 +104,29 @@ CASES = {
     "exact interval, 10,000 x 10,000, 100 recaptured": lambda: exact(10_000, 10_000, 100),
     "  baseline: a linear scan": lambda: linear_scan(10_000, 10_000, 100),
     "exact interval, population of a billion": lambda: exact(10**6, 10**6, 1_000),
+    "exact interval, 100,000 x 100,000, 1,000 recaptured": lambda: exact(10**5, 10**5, 1_000),
     "M2, 9 by 9": lambda: fc.band_recovery(NINE_YEARS, "M2"),
     "  baseline: finite differences": lambda: finite_difference_m2(NINE_YEARS),
+    "M2, 29 by 29": lambda: fc.band_recovery(MANY_YEARS, "M2"),
     "M1 with errors, 100,000 ten-year studies": lambda: m1_with_errors(MANY_STUDIES),
     "  baseline: one study, to be repeated 100,000 times": lambda: m1_with_errors(ONE_STUDY),
+    "M1 with errors, 1,000,000 ten-year studies": lambda: m1_with_errors(million_studies()),
     "Jolly-Seber, 100,000 histories": lambda: jolly_seber(HISTORIES[:100_000]),
     "  baseline: a loop over histories": lambda: summary_by_loop(HISTORIES[:100_000]),
     "Jolly-Seber, 1,000,000 histories": lambda: jolly_seber(HISTORIES[:1_000_000]),
     "Jolly-Seber, 10,000,000 histories": lambda: jolly_seber(HISTORIES),
+    "TSVPA, 30 years by 10 ages": lambda: vpa(DS6),
+    "  baseline: the damped iteration": lambda: vpa(DS6, method="iteration"),
+    "TSVPA, 150 years by 20 ages": lambda: vpa(LONG_SERIES),
+    "loss surface, 51 by 51": lambda: fc.separable_vpa(DS6, progress=False),
+    "loss surface, 161 by 161": lambda: fc.separable_vpa(
+        DS6,
+        mortality_grid=np.linspace(0.05, 0.8, 161),
+        effort_grid=np.geomspace(0.2, 6, 161),
+        progress=False,
+    ),
+    "reading a .inp of 100,000 lines": lambda: fc.read_histories(inp_file(100_000)),
+    "reading a .inp of 1,000,000 lines": lambda: fc.read_histories(inp_file(1_000_000)),
 }
 
 
@@ -93,8 +136,23 @@ def best_seconds(call):
     return min([first, *timer.repeat(4 if first < 2 else 0, number)]) / number
 
 
+def peak_megabytes(call):
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", fc.FishcountWarning)
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}")
     for name, call in CASES.items():
-        print(f"{name:<60}{1000 * best_seconds(call):>12,.2f} ms", flush=True)
+        if not all(word in name for word in sys.argv[1:]):
+            continue
+        if "baseline" in name:
+            memory = ""
+        else:
+            call()  # makes any input that is kept
+            memory = f"{peak_megabytes(call):>10,.1f} MB"
+        print(f"{name:<60}{1000 * best_seconds(call):>12,.2f} ms{memory}", flush=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 _PATTERN = re.compile(r"([<>]?)([+-]?(?:\d[\d,]*\.?\d*|\.\d+)(?:e[+-]?\d+)?)")
+_MOST_DECIMALS = 10  # beyond this, a row of zeros is unreadable
 _TIE = 1e-9  # of the last digit: an exact half may have been rounded either way
 
 
@@ -39,6 +40,8 @@ class Printed:
             return ""
         if self.decimals < 0 or (self.decimals == 0 and recomputed % 1 == 0):
             return f"{recomputed:z,.0f}"
+        if self.decimals > _MOST_DECIMALS:
+            return f"{recomputed:z.4g}"
         text = f"{recomputed:z,.{self.decimals + 1}f}"
         # A last 5 would hide which way the value rounds.
         return f"{recomputed:z,.{self.decimals + 2}f}" if text.endswith("5") else text

@@ -3,5 +3,15 @@
 from fishcount.simulate._open_population import OpenPopulation, open_population
 from fishcount.simulate._returns import recoveries, returns
 from fishcount.simulate._single_fish import growth, movement
+from fishcount.simulate._stock import Stock, stock
 
-__all__ = ["OpenPopulation", "growth", "movement", "open_population", "recoveries", "returns"]
+__all__ = [
+    "OpenPopulation",
+    "Stock",
+    "growth",
+    "movement",
+    "open_population",
+    "recoveries",
+    "returns",
+    "stock",
+]

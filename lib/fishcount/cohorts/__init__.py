@@ -1,0 +1,1 @@
+"""Stock size from catches at age."""

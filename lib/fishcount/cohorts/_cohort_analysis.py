@@ -1,0 +1,146 @@
+"""Following each cohort back on its catches, with no model of fishing."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishcount import _checks
+from fishcount._arrays import Floats, frozen
+from fishcount._warnings import warn
+from fishcount.cohorts._catch import Catch, as_catch
+from fishcount.cohorts._stock import CohortResult, StockResult
+
+
+def cohort_analysis(
+    catch: Any,
+    *,
+    natural_mortality: Any,
+    terminal_fishing_mortality: Any,
+    method: str = "pope",
+    terminal: str | None = None,
+    weights: Any = None,
+    plus_group: bool | None = None,
+) -> StockResult:
+    """Reconstruct a stock by Pope's cohort analysis, or by the classical VPA.
+
+    The catches are taken as exact, so none may be missing. Those that a cohort starts from,
+    in the last year and at the two oldest ages, must be above 0. Before the last year, the
+    oldest age has the same F as the age before it.
+
+    Parameters
+    ----------
+    catch : DataFrame, array, list or Series
+        Numbers caught, years by ages. A list or Series is one cohort by age, and gives a
+        :class:`CohortResult`.
+    natural_mortality : float, list, Series or DataFrame
+        M per year: one number, one for each age, or a table.
+    terminal_fishing_mortality : float, list or Series
+        The last year's F, as one number or by age. For one cohort, the F of its last age.
+    method : str
+        ``"pope"`` takes the catch in a pulse at mid-year. ``"vpa"`` spreads it over the year,
+        by Baranov's equation.
+    terminal : str, optional
+        Which of those two turns a cohort's last catch into fish. By default, `method`.
+    weights : list, Series or DataFrame, optional
+        The weight of one fish, by age or as a table, for the biomass.
+    plus_group : bool, optional
+        Whether the oldest age holds all older fish, and so gains the survivors of two ages.
+        By default, true if it is labelled like ``"8+"``.
+
+    Examples
+    --------
+    North Sea whiting born in 1974, from ICES CM 1981/G:5 as carried in the R package TropFishR:
+
+    >>> import fishcount as fc
+    >>> whiting = fc.cohort_analysis(
+    ...     [599, 860, 1071, 269, 69, 25, 8],
+    ...     natural_mortality=0.2,
+    ...     terminal_fishing_mortality=0.5,
+    ...     method="vpa",
+    ... )
+    >>> whiting.abundance.round().to_numpy().tolist()
+    [[4390.0, 3054.0, 1729.0, 465.0, 142.0, 54.0, 22.0]]
+    """
+    method = _checks.choice("method", method, ["pope", "vpa"])
+    terminal = _checks.choice("terminal", terminal or method, ["pope", "vpa"])
+    one_cohort = _checks.numbers("catch", catch, blanks=True).ndim == 1
+    data = as_catch(pd.Series(catch).to_frame(0).T if one_cohort else catch, plus_group)
+    if one_cohort and data.plus_group:
+        raise ValueError("one cohort has no plus group; leave out its oldest age")
+    M = data.by_cell("natural_mortality", natural_mortality)
+    last_F = data.by_cell("terminal_fishing_mortality", terminal_fishing_mortality)[-1]
+    _checks.refuse(last_F == 0, "terminal_fishing_mortality", last_F, "is 0; give more")
+    _refuse_unusable(data, one_cohort)
+    C = data.numbers
+    N, F = np.empty_like(C), np.empty_like(C)
+    F[-1] = last_F
+    N[-1] = C[-1] / _share_caught(last_F, M[-1], terminal)
+    if one_cohort:
+        for a in reversed(range(C.shape[1] - 1)):
+            F[0, a] = _fishing(C[:, a, None], M[:, a, None], N[:, a + 1], method)[0]
+            N[0, a] = N[0, a + 1] * np.exp(F[0, a] + M[0, a])
+    for y in reversed(range(len(C) - 1)):
+        F[y, :-1] = _fishing(C[y, :-1, None], M[y, :-1, None], N[y + 1, 1:], method)
+        N[y, :-1] = N[y + 1, 1:] * np.exp(F[y, :-1] + M[y, :-1])
+        if data.plus_group:
+            F[y, -2:] = _fishing(C[y, None, -2:], M[y, None, -2:], N[y + 1, -1:], method)
+            N[y, -2:] = C[y, -2:] / _share_caught(F[y, -2:], M[y, -2:], method)
+        else:
+            F[y, -1] = F[y, -2]
+            N[y, -1] = C[y, -1] / _share_caught(F[y, -1], M[y, -1], terminal)
+    warn(data.notes)
+    return (CohortResult if one_cohort else StockResult)(
+        notes=data.notes,
+        _name="Pope's cohort analysis" if method == "pope" else "Virtual population analysis",
+        _catch=data,
+        _M=M,
+        _weights=None if weights is None else data.by_cell("weights", weights),
+        _N=frozen(N),
+        _F=frozen(F),
+    )
+
+
+def _share_caught(F: Floats, M: Floats, method: str) -> Floats:
+    """Of the fish alive at the start of the year."""
+    if method == "pope":
+        return -np.expm1(-F) * np.exp(-M / 2)
+    return -np.expm1(-F - M) * F / (F + M)
+
+
+def _fishing(C: Floats, M: Floats, survivors: Floats, method: str) -> Floats:
+    """For each row, the one F at which its catches leave that many survivors."""
+    F: Floats = np.log1p((C * np.exp(-M / 2)).sum(axis=1) / survivors)
+    if method == "pope":
+        return F
+    from scipy.optimize import brentq
+
+    def excess(log_F: float, row: int) -> float:
+        rate = np.exp(log_F)
+        left = C[row] / _share_caught(rate, M[row], method) * np.exp(-rate - M[row])
+        return float(np.log(left.sum() / survivors[row]))
+
+    for row in np.flatnonzero(F):
+        pope = np.log(F[row])
+        F[row] = np.exp(brentq(excess, pope - 5, pope + 1, args=(row,), xtol=1e-14))
+    return F
+
+
+def _refuse_unusable(data: Catch, one_cohort: bool) -> None:
+    C = data.numbers
+    if C.shape[1] < 2:
+        raise ValueError("catch has one age; give at least two")
+    if np.isnan(C).any():
+        raise ValueError(
+            f"the catch of {data.cell(np.isnan(C))} is missing, so it cannot be added back; "
+            "use separable_vpa, or only the years after it"
+        )
+    needed = np.zeros(C.shape, bool)
+    needed[:, -1] = True
+    if not one_cohort:
+        needed[-1] = needed[:, -2] = True
+    if (needed & (C == 0)).any():
+        raise ValueError(
+            f"the catch of {data.cell(needed & (C == 0))} is 0, so a cohort has nothing to start "
+            "from; join the oldest ages in a plus group, or use separable_vpa"
+        )

@@ -1,0 +1,211 @@
+"""Vasilyev's model, as a square system of equations in the logs of its factors.
+
+The unknowns ``x`` are ln f for each year but the last, ln s for each age but the oldest, and
+ln g for each long cohort and then for all the short ones. Tables are flattened year by year.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from fishcount._arrays import Floats
+from fishcount.cohorts._catch import Catch
+
+_LONG = 3  # inner cells that a cohort needs for a factor of its own
+_MOST_CELLS = 10_000  # the matrices are dense, with a row or column for every cell
+
+
+class NoSolutionError(ValueError):
+    """The separable model could not be fitted.
+
+    Attributes
+    ----------
+    history : tuple of float
+        The largest mean residual at the start, and after each step that could be taken.
+    """
+
+    def __init__(self, message: str, history: Iterable[float] = ()) -> None:
+        super().__init__(message)
+        self.history = tuple(history)
+
+
+class State(NamedTuple):
+    """The model at one ``x``."""
+
+    x: Floats
+    fraction: Floats
+    log_abundance: Floats
+    residuals: Floats  # 0 where there is no catch to compare with
+    conditions: Floats
+    anchor_share: Floats  # the slope of ln N on ln N of the cohort's anchor
+
+
+class Equations:
+    """What depends only on the catches, worked out once for all M and terminal efforts."""
+
+    def __init__(self, catch: Catch, *, generations: bool, on_catches: bool) -> None:
+        C = catch.numbers[:, catch.true_ages]
+        _refuse_unusable(catch, C, on_catches)
+        n, m = self.shape = C.shape
+        self.on_catches = on_catches
+        self.catch = np.nan_to_num(C).ravel()
+        self.observed = self.catch > 0
+        self.log_catch = np.log(np.where(self.observed, self.catch, 1))
+        cells = np.arange(n * m)
+        self.year, self.age = year, age = np.divmod(cells, m)
+        cohort = year - age + m - 1
+
+        # A cohort hangs from its last positive catch: normally the last year or the oldest age.
+        last = np.full(n + m - 1, -1)
+        np.maximum.at(last, cohort[self.observed], cells[self.observed])
+        self.known = last[cohort] >= 0
+        self.anchor = np.where(self.known, last[cohort], cells)
+        self.informative = self.observed & (self.anchor != cells)
+        self._on_diagonal = cohort * m + age
+
+        pooled_age = np.minimum(age, m - 2)  # equation 10'
+        by_year, by_age = np.eye(n)[year, :-1], np.eye(m - 1)[pooled_age]
+        self.inner = (year < n - 1) & (age < m - 1)
+        by_cohort = np.zeros((n * m, 0))
+        long = np.bincount(cohort, self.informative) >= _LONG
+        self.n_long = int(long.sum()) if generations else 0
+        if self.n_long:
+            own = (cohort[:, None] == np.flatnonzero(long)) & self.inner[:, None]
+            by_cohort = np.column_stack([own, self.inner & ~own.any(axis=1)]).astype(float)
+        self.design = np.hstack([by_year, by_age, by_cohort])
+        self.f, self.s = slice(n - 1), slice(n - 1, n + m - 2)
+        self.g = slice(n + m - 2, self.design.shape[1])
+        self.s_weights = np.bincount(pooled_age[:m]).astype(float)
+        self.g_weights = by_cohort.sum(axis=0) / self.inner.sum()
+
+        # Equations 13 to 15, as means over the cells that have a catch.
+        members = self.design.T * self.observed
+        self.means = members / np.maximum(members.sum(axis=1, keepdims=True), 1)
+        silent = ~(members * self.informative).any(axis=1)
+        if silent[self.s].any():
+            raise ValueError(
+                f"age {catch.ages[int(silent[self.s].argmax())]} has no catch whose cohort is "
+                "caught again, so its selectivity is unknown; leave that age out"
+            )
+        self.silent_years = np.flatnonzero(silent[self.f])
+        self.slopes = self.means @ self.design
+        self.anchor_design = self.design[self.anchor]
+        self.anchor_slopes = self.means @ self.anchor_design
+        self.means_along = self._along(self.means)
+
+    def to_anchor(self, values: Floats) -> Floats:
+        """Sums along the cohort, from each cell up to its anchor; negative past the anchor."""
+        before = self._running_sums(values) - values
+        return before[self.anchor] - before
+
+    def _along(self, weights: Floats) -> Floats:
+        """The matrix W for which ``W @ v == weights @ to_anchor(v)``."""
+        return self._running_sums(weights) * (np.arange(self.anchor.size) < self.anchor)
+
+    def _running_sums(self, values: Floats) -> Floats:
+        n, m = self.shape
+        batch = values.shape[:-1]
+        diagonals = np.zeros((*batch, (n + m - 1) * m))
+        diagonals[..., self._on_diagonal] = values
+        sums = diagonals.reshape(*batch, -1, m).cumsum(axis=-1).reshape(*batch, -1)
+        return sums[..., self._on_diagonal]
+
+    def normalised(self, x: Floats) -> Floats:
+        """Equations 4 and 5: s adds up to 1, and g averages 1 over the inner cells."""
+        x = x.copy()
+        x[self.s] -= np.log(self.s_weights @ np.exp(x[self.s]))
+        if self.n_long:
+            x[self.g] -= np.log(self.g_weights @ np.exp(x[self.g]))
+        return x
+
+
+class System:
+    """The equations at one natural mortality and one terminal effort."""
+
+    def __init__(self, equations: Equations, M: Floats, terminal_effort: float) -> None:
+        e = self.equations = equations
+        self.M, self.log_effort = M.ravel(), float(np.log(terminal_effort))
+        self._offset = np.where(e.year == e.shape[0] - 1, self.log_effort, 0)
+        self._losses = e.to_anchor(self.M)
+        if e.on_catches:  # Pope's step, summed: what the cohort's catches add to each cell
+            self._from_catches = e.to_anchor(e.catch * np.exp(self.M / 2 - self._losses))
+
+    def start(self) -> Floats:
+        """Equal selectivities, and the terminal effort in every year."""
+        e = self.equations
+        x = np.zeros(e.design.shape[1])
+        x[e.f] = min(self.log_effort, np.log(0.5 * e.shape[1]))
+        return e.normalised(x)
+
+    def state(self, x: Floats) -> State | None:
+        """None where a fraction that the cohorts rest on is not below 1."""
+        e = self.equations
+        log_fraction = e.design @ x + self._offset  # equation 3
+        resting = log_fraction[e.anchor] if e.on_catches else log_fraction
+        if not (resting.max() < 0 and np.abs(x).max() < 50):
+            return None
+        fraction = np.exp(log_fraction)
+        log_N = (e.log_catch + self.M / 2 - log_fraction)[e.anchor]  # equation 1
+        if e.on_catches:
+            at_anchor = np.exp(log_N)
+            total = np.maximum(at_anchor + self._from_catches, 1e-300)
+            log_N, share = np.log(total) + self._losses, at_anchor / total
+        else:
+            log_N = log_N + self._losses - e.to_anchor(np.log1p(-fraction))  # equation 2
+            share = np.ones_like(log_N)
+        residuals = (e.log_catch - log_fraction - log_N + self.M / 2) * e.informative
+        conditions = e.means @ residuals
+        if e.silent_years.size:
+            log_f = np.append(x[e.f], self.log_effort)
+            before, after = self._neighbours()
+            conditions[e.silent_years] = (log_f[before] + log_f[after]) / 2 - log_f[e.silent_years]
+        return State(x, fraction, log_N, residuals, conditions, share)
+
+    def _neighbours(self) -> tuple[np.ndarray, np.ndarray]:
+        silent = self.equations.silent_years
+        return np.abs(silent - 1), silent + 1
+
+    def linearised(self, state: State) -> tuple[Floats, Floats]:
+        """The Jacobian and right-hand side of a Newton step.
+
+        Years and ages add up the same residuals, so one age's condition is redundant, and
+        equation 4 takes its place. Equation 5 takes that of the short cohorts.
+        """
+        e, x = self.equations, state.x
+        if e.on_catches:
+            jacobian = (e.means * state.anchor_share) @ e.anchor_design - e.slopes
+        else:
+            odds = state.fraction / (1 - state.fraction)
+            jacobian = e.anchor_slopes - e.slopes - (e.means_along * odds) @ e.design
+        target = -state.conditions
+        jacobian[e.silent_years] = 0
+        jacobian[e.silent_years, e.silent_years] = -1
+        for neighbour in self._neighbours():
+            free = neighbour < e.shape[0] - 1
+            jacobian[e.silent_years[free], neighbour[free]] += 0.5
+        for part, weights in [(e.s, e.s_weights), (e.g, e.g_weights)][: 1 + bool(e.n_long)]:
+            row = part.stop - 1
+            jacobian[row], target[row] = 0, 0
+            jacobian[row, part] = weights * np.exp(x[part])
+        return jacobian, target
+
+    def imbalance(self, state: State) -> Floats:
+        """The means that a solution brings to zero. The short cohorts' is left free."""
+        return state.conditions[:-1] if self.equations.n_long else state.conditions
+
+
+def _refuse_unusable(catch: Catch, C: Floats, on_catches: bool) -> None:
+    if min(C.shape) < 3:
+        raise ValueError(
+            f"catch has {C.shape[0]} years and {C.shape[1]} true ages; give at least 3 of each"
+        )
+    if C.size > _MOST_CELLS:
+        raise ValueError(f"catch has {C.size:,} cells; give at most {_MOST_CELLS:,}")
+    if not (C[-1] > 0).any():
+        raise ValueError(f"the last year, {catch.years[-1]}, has no catch; leave it out")
+    if on_catches and np.isnan(C).any():
+        raise ValueError(
+            f"the catch of {catch.cell(np.isnan(C))} is missing, so it cannot be added back; "
+            'use step_back="fractions", or only the years after it'
+        )

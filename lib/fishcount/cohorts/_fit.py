@@ -1,0 +1,168 @@
+"""One fit of a separable model, from its settings to its tables."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import ThreadpoolController
+
+from fishcount._arrays import Floats
+from fishcount._result import Immutable
+from fishcount.cohorts._catch import Catch
+from fishcount.cohorts._equations import Equations, NoSolutionError, State, System
+from fishcount.cohorts._search import Search, loss_of
+from fishcount.cohorts._solvers import Attempt, iterate, newton
+
+_NEARLY_ALL = 0.95
+_NEARLY_NONE = 0.005
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Model(Immutable):
+    """The checked arguments of `separable_vpa`. `M` is None where it is to be searched for."""
+
+    name: str
+    M: Floats | None
+    weights: Floats | None
+    mortalities: Floats
+    efforts: Floats
+    step_back: str
+    loss: str
+    method: str
+    damping: float
+    tolerance: float
+    max_iterations: int
+
+
+class Fit(NamedTuple):
+    """Tables cover every age, the plus group too; `selectivity` covers the true ages."""
+
+    M: Floats
+    abundance: Floats
+    fraction: Floats
+    generation: Floats
+    residuals: Floats
+    effort: Floats
+    selectivity: Floats
+    loss: float
+    history: list[float]
+    profile: pd.DataFrame | None
+    notes: tuple[str, ...]
+
+
+def fit(catch: Catch, model: Model, progress: bool) -> Fit:
+    # On matrices this small, threads gain nothing, and on a busy machine they cost twentyfold.
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        return _fit(catch, model, progress)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def _fit(catch: Catch, model: Model, progress: bool) -> Fit:
+    e = Equations(catch, generations=model.name == "tsvpa", on_catches=model.step_back == "catches")
+    M = None if model.M is None else model.M[: len(catch.years)]
+    effort, start, profile, notes = float(model.efforts[0]), None, None, catch.notes
+    if M is None or model.efforts.size > 1:
+        given = None if M is None else M[:, catch.true_ages]
+        try:
+            found = Search(e, given, model.mortalities, model.efforts, model.loss).run(progress)
+        except NoSolutionError as error:
+            raise NoSolutionError(f"{error}: {_advice(catch, model)}") from None
+        M = np.full(catch.numbers.shape, found.M) if M is None else M
+        effort, start, profile = found.effort, found.state.x, found.profile
+        notes += found.notes
+    system = System(e, M[:, catch.true_ages], effort)
+    state, history = _solve(system, model, start)
+    if state is None:
+        raise NoSolutionError(_failure(catch, model, effort, history), history)
+
+    N, fraction, generation, residuals = _tables(catch, system, state, M)
+    selectivity = np.exp(np.append(state.x[e.s], state.x[e.s][-1]))
+    efforts = np.append(np.exp(state.x[e.f]), effort)
+    notes += _doubts(catch, model, e, N, fraction)
+    loss = loss_of(e, state, model.loss)
+    return Fit(
+        M, N, fraction, generation, residuals, efforts, selectivity, loss, history, profile, notes
+    )
+
+
+def _solve(system: System, model: Model, start: Floats | None) -> Attempt:
+    if model.method == "iteration":
+        return iterate(system, model.tolerance, model.damping, model.max_iterations)
+    return newton(system, start)
+
+
+def _tables(catch: Catch, system: System, state: State, M: Floats) -> list[Floats]:
+    e = system.equations
+    N = np.where(e.known, np.exp(state.log_abundance), np.nan)
+    fraction = state.fraction
+    if e.on_catches:
+        fraction = e.catch * np.exp(system.M / 2 - state.log_abundance)  # equation 8
+    generation = np.exp(e.design[:, e.g] @ state.x[e.g])
+    residuals = np.where(e.observed, state.residuals + 0.0, np.nan)
+    tables = [table.reshape(e.shape) for table in (N, fraction, generation, residuals)]
+    if not catch.plus_group:
+        return tables
+    oldest = state.fraction.reshape(e.shape)[:, -1]
+    plus = catch.numbers[:, -1] * np.exp(M[:, -1] / 2) / oldest
+    columns = plus, oldest, np.ones_like(plus), np.full_like(plus, np.nan)
+    return [np.column_stack(pair) for pair in zip(tables, columns, strict=True)]
+
+
+def _doubts(
+    catch: Catch, model: Model, e: Equations, N: Floats, fraction: Floats
+) -> tuple[str, ...]:
+    notes = []
+    if (unseen := ~e.observed.reshape(e.shape)).any():
+        notes.append(
+            f"{unseen.sum()} zero or missing catches have no residual (first: {catch.cell(unseen)})"
+        )
+    if e.silent_years.size:
+        years = ", ".join(str(catch.years[i]) for i in e.silent_years)
+        notes.append(f"the catches do not show the effort of {years}, so it is interpolated")
+    if np.isnan(N).any():
+        notes.append(
+            f"{np.isnan(N).sum()} abundances have no catch to rest on (first: "
+            f"{catch.cell(np.isnan(N))}), so they are NaN, and the yearly totals lack them"
+        )
+    if model.name == "tsvpa" and not e.n_long:
+        notes.append("no cohort is long enough for a generation factor, so this is ISVPA")
+    if fraction.max() > _NEARLY_ALL:
+        notes.append(
+            f"{fraction.max():.1%} of the fish are caught in "
+            f"{catch.cell(fraction == fraction.max())}; {_advice(catch, model)}"
+        )
+    if np.median(fraction) < _NEARLY_NONE:
+        notes.append(
+            "fishing comes out next to nothing, so the stock is probably far too large; "
+            "check natural_mortality and plus_group"
+        )
+    return tuple(notes)
+
+
+def _failure(catch: Catch, model: Model, effort: float, history: list[float]) -> str:
+    if model.method == "newton":
+        return f"no solution was found at terminal_effort={effort:g}: {_advice(catch, model)}"
+    if len(history) > model.max_iterations:
+        return 'the iteration did not settle; raise max_iterations, or use method="newton"'
+    return (
+        f"step {len(history)} of the iteration took a fraction caught to 1 or more; "
+        'raise damping, or use method="newton"'
+    )
+
+
+def _advice(catch: Catch, model: Model) -> str:
+    remedies = ["another terminal_effort or natural_mortality", "fewer years"]
+    if model.name == "tsvpa":
+        remedies.insert(0, 'model="isvpa"')
+    if not catch.plus_group:
+        remedies.insert(0, "plus_group=True if the oldest age holds all older fish")
+    return (
+        "the model fits these catches only by taking nearly all of some age, or next to no "
+        f"fish at all; try {', or '.join(remedies)}"
+    )

@@ -1,0 +1,135 @@
+"""Vasilyev's separable virtual population analyses."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fishcount import _checks
+from fishcount._arrays import Floats, frozen
+from fishcount._warnings import warn
+from fishcount.cohorts._catch import as_catch
+from fishcount.cohorts._fit import Model
+from fishcount.cohorts._separable_result import SeparableResult
+
+_GRID_POINTS = 51
+
+
+def separable_vpa(
+    catch: Any,
+    model: str = "tsvpa",
+    *,
+    natural_mortality: Any = None,
+    terminal_effort: float | None = None,
+    weights: Any = None,
+    plus_group: bool | None = None,
+    step_back: str = "fractions",
+    loss: str = "median",
+    mortality_grid: ArrayLike | None = None,
+    effort_grid: ArrayLike | None = None,
+    method: str = "newton",
+    damping: float = 0.5,
+    tolerance: float = 1e-10,
+    max_iterations: int = 10_000,
+    progress: bool = True,
+) -> SeparableResult:
+    """Reconstruct a stock from its catches at age, by Vasilyev's ISVPA or TSVPA.
+
+    Fishing is a pulse at mid-year. It takes the fraction φ = s f g of the fish, with a
+    selectivity s for the age, an effort f for the year and a factor g for the generation.
+    The fit brings the mean log residual of each year, age and long cohort to zero.
+
+    A zero or missing catch has no logarithm, and is left out of the means. A cohort then
+    hangs from its last positive catch, and a year with none gets its neighbours' effort.
+
+    Parameters
+    ----------
+    catch : DataFrame or array
+        Numbers caught, years by ages, as from :func:`read_catch_at_age`. NaN is missing.
+    model : str
+        ``"tsvpa"``, or ``"isvpa"``, in which every g is 1.
+    natural_mortality : float, list, Series or DataFrame, optional
+        M per year: one number, one for each age, or a table. If left out, one number is
+        searched for. Catches say little about it, so give it if you can.
+    terminal_effort : float, optional
+        The last year's f. Selectivities add up to 1, so it is the sum of that year's
+        fractions over the true ages. If left out, it is searched for.
+    weights : list, Series or DataFrame, optional
+        The weight of one fish, by age or as a table, for the biomass.
+    plus_group : bool, optional
+        Whether the oldest age holds all older fish. If so it is left out of the fit, and its
+        abundance is its catch over the fraction of the age before. By default, true if it is
+        labelled like ``"8+"``.
+    step_back : str
+        How a cohort is followed back: by the fitted ``"fractions"``, as in the paper, or by
+        adding back the ``"catches"``, as Pope did.
+    loss : str
+        What a search makes least: the ``"median"`` of the squared residuals, or the mean of
+        the ``"squares"``.
+    mortality_grid, effort_grid : array, optional
+        The values to try, before the best is refined. By default 51 each: M from 0.05 to
+        0.8, and efforts that catch 2% to 60% of the average age.
+    method : str
+        ``"newton"``, or the paper's ``"iteration"``. A search always uses Newton's method.
+    damping, tolerance, max_iterations
+        For the iteration: the share of each step that is held back (0 in the paper), the
+        largest mean residual that it may leave, and when it gives up.
+    progress : bool
+        Whether a search that takes over two seconds shows a progress bar.
+
+    Raises
+    ------
+    NoSolutionError
+        If no solution is found with every fraction below 1.
+
+    Examples
+    --------
+    A simulated stock whose catches have no error:
+
+    >>> import fishcount as fc
+    >>> stock = fc.simulate.stock(effort=[1, 1.5, 2, 1.2] * 3, selectivity=[1, 2, 3, 3], seed=1)
+    >>> fit = fc.separable_vpa(stock.catch, natural_mortality=0.2, terminal_effort=1.2)
+    >>> bool((abs(fit.abundance / stock.abundance - 1) < 1e-9).all(axis=None))
+    True
+    """
+    data = as_catch(catch, plus_group)
+    if not 0 <= _checks.single("damping", damping) < 1:
+        raise ValueError(f"damping={damping:g} is out of range; give 0 or more, and less than 1")
+    for name, value, grid in [
+        ("natural_mortality", natural_mortality, mortality_grid),
+        ("terminal_effort", terminal_effort, effort_grid),
+    ]:
+        if value is not None and grid is not None:
+            raise ValueError(f"{name} is given and so is a grid to search for it; give only one")
+    n_ages = len(data.ages[data.true_ages])
+    if terminal_effort is None:
+        efforts = _grid("effort_grid", effort_grid, n_ages * np.geomspace(0.02, 0.6, _GRID_POINTS))
+    else:
+        efforts = frozen([_checks.positive("terminal_effort", terminal_effort)])
+        remedy = f"would catch every fish of the {n_ages} ages; give a smaller one"
+        _checks.refuse(efforts[0] >= n_ages, "terminal_effort", np.asarray(efforts[0]), remedy)
+    given = natural_mortality is not None
+    settings = Model(
+        name=_checks.choice("model", model, ["isvpa", "tsvpa"]),
+        M=data.by_cell("natural_mortality", natural_mortality) if given else None,
+        weights=None if weights is None else data.by_cell("weights", weights),
+        mortalities=_grid("mortality_grid", mortality_grid, np.linspace(0.05, 0.8, _GRID_POINTS)),
+        efforts=efforts,
+        step_back=_checks.choice("step_back", step_back, ["fractions", "catches"]),
+        loss=_checks.choice("loss", loss, ["median", "squares"]),
+        method=_checks.choice("method", method, ["newton", "iteration"]),
+        damping=float(damping),
+        tolerance=_checks.positive("tolerance", tolerance),
+        max_iterations=_checks.whole("max_iterations", max_iterations, minimum=1),
+    )
+    result = SeparableResult._of(data, settings, progress)
+    warn(result.notes)
+    return result
+
+
+def _grid(name: str, values: ArrayLike | None, default: Floats) -> Floats:
+    grid = default if values is None else _checks.numbers(name, values)
+    _checks.refuse(grid <= 0, name, grid, "is not positive; give numbers above 0")
+    if np.unique(grid).size < 2:
+        raise ValueError(f"{name} has one value; give several to search")
+    return frozen(np.unique(grid))

@@ -1,0 +1,132 @@
+"""What every reconstruction of a stock holds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from fishcount._arrays import Floats
+from fishcount._result import Result, estimate_rows
+from fishcount._style import colour
+from fishcount.cohorts._catch import Catch
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class StockResult(Result):
+    """The result of :func:`cohort_analysis`, and the base of :class:`SeparableResult`.
+
+    Its tables are DataFrames, years by ages, and each is a fresh copy. The plot shows biomass
+    if there are weights, and abundance if not.
+    """
+
+    _name: str
+    _catch: Catch
+    _M: Floats
+    _weights: Floats | None
+    _N: Floats
+    _F: Floats
+
+    @property
+    def catch(self) -> pd.DataFrame:
+        """The catches that were given, in order."""
+        return self._catch.table(self._catch.numbers)
+
+    @property
+    def plus_group(self) -> bool:
+        """Whether the oldest age was taken to hold all older fish."""
+        return self._catch.plus_group
+
+    @property
+    def natural_mortality(self) -> float | pd.DataFrame:
+        """M per year, as one number if it is the same in every cell."""
+        return float(self._M.flat[0]) if np.ptp(self._M) == 0 else self._catch.table(self._M)
+
+    @property
+    def abundance(self) -> pd.DataFrame:
+        """Fish alive at the start of the year, in the unit of the catch."""
+        return self._catch.table(self._N)
+
+    @property
+    def fishing_mortality(self) -> pd.DataFrame:
+        """The instantaneous rate F, per year."""
+        return self._catch.table(self._F)
+
+    @property
+    def biomass(self) -> pd.Series:
+        """Abundance times weight, over all ages, by year."""
+        if self._weights is None:
+            raise AttributeError("biomass needs the weight of a fish at each age; give weights=")
+        return self.by_year()["biomass"]
+
+    def by_year(self) -> pd.DataFrame:
+        """The total abundance, the recruits (the youngest age), the mean F, and any biomass."""
+        columns = {
+            "abundance": np.nansum(self._N, axis=1),
+            "recruits": self._N[:, 0],
+            "fishing_mortality": self._F.mean(axis=1),
+        }
+        if self._weights is not None:
+            columns["biomass"] = np.nansum(self._N * self._weights, axis=1)
+        return pd.DataFrame(columns, pd.Index(self._catch.years, name="year"))
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each value of :meth:`by_year`, and for each factor of a separable model.
+
+        A generation is labelled by the year of its age 0.
+        """
+        series = self._series()
+        labels = [label for values in series.values() for label in values.index.tolist()]
+        rows = [estimate_rows(name, values) for name, values in series.items()]
+        return pd.concat(rows, ignore_index=True).assign(label=pd.Series(labels, dtype=object))
+
+    def _series(self) -> dict[str, pd.Series]:
+        return {str(name): column for name, column in self.by_year().items()}
+
+    def _title(self) -> str:
+        return self._name
+
+    def _shown(self) -> pd.DataFrame:
+        return self.by_year().tail(5).reset_index()
+
+    def _display(self) -> tuple[pd.DataFrame, list[str]]:
+        table, remarks = super()._display()
+        if len(table) < len(self._catch.years):
+            remarks.insert(0, f"The last 5 of {len(self._catch.years)} years; by_year() has all.")
+        return table, remarks
+
+    @property
+    def _headline(self) -> str:
+        return "abundance" if self._weights is None else "biomass"
+
+    def _draw(self, ax: Axes) -> None:
+        ax.plot(self.by_year()[self._headline], color=colour(0))
+        ax.set(xlabel="Year", ylabel=self._headline.title(), ylim=(0, None))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CohortResult(StockResult):
+    """The result of :func:`cohort_analysis` for one cohort.
+
+    Its tables have one row, which follows the cohort through its ages. So do
+    :meth:`~StockResult.by_year`, its rows of estimates and its plot.
+    """
+
+    def by_year(self) -> pd.DataFrame:
+        """The abundance, F and any biomass in each year of life."""
+        columns = {"abundance": self._N[0], "fishing_mortality": self._F[0]}
+        if self._weights is not None:
+            columns["biomass"] = self._N[0] * self._weights[0]
+        return pd.DataFrame(columns, pd.Index(self._catch.ages, name="age"))
+
+    def _shown(self) -> pd.DataFrame:
+        return self.by_year().reset_index()
+
+    def _draw(self, ax: Axes) -> None:
+        super()._draw(ax)
+        ax.set_xlabel("Age")

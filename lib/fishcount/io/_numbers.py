@@ -1,0 +1,96 @@
+"""Numbers as people write them, with either decimal mark and any thousands mark."""
+
+import math
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from fishcount._arrays import Floats
+from fishcount.io._source import Source, StoredNumber
+
+BLANKS = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "–", "—", ".", "?"}
+_PLAIN_SIGNS = str.maketrans("−０１２３４５６７８９．，", "-0123456789.,")
+_SPACED = re.compile(r"(?<=[0-9])[ \u00a0\u202f\u2009'’](?=[0-9]{3}(?![0-9]))")
+_NUMBER = {
+    decimal: re.compile(
+        rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:\{other}[0-9]{{2,3}})*\{other}[0-9]{{3}})"
+        rf"(?:\{decimal}[0-9]*)?|\{decimal}[0-9]+)(?:[eE][+-]?[0-9]{{1,3}})?"
+    )
+    for decimal, other in [(".", ","), (",", ".")]
+}
+
+
+class UnclearError(Exception):
+    def __init__(self, cell: str, problem: str) -> None:
+        super().__init__(f"{cell!r} {problem}; give decimal='.' or decimal=','")
+        self.cell = cell
+
+
+def parse(cell: str, decimal: str) -> float:
+    """NaN for a blank, and infinity for what is no number."""
+    if isinstance(cell, StoredNumber):
+        return float(cell)
+    if cell.casefold() in BLANKS:
+        return math.nan
+    text = _SPACED.sub("", cell if cell.isascii() else cell.translate(_PLAIN_SIGNS))
+    if not _NUMBER[decimal].fullmatch(text):
+        return math.inf
+    return float(text.replace("," if decimal == "." else ".", "").replace(",", "."))
+
+
+def parse_all(cells: list[str], decimal: str) -> Floats:
+    known = {cell: parse(cell, decimal) for cell in set(cells)}
+    return np.array([float(c) if isinstance(c, StoredNumber) else known[c] for c in cells])
+
+
+def looks_numeric(cell: str) -> bool:
+    return any(math.isfinite(parse(cell, mark)) for mark in ".,")
+
+
+def decimal_mark(
+    source: Source, wanted: list[list[str]], everything: list[list[str]], whole: bool
+) -> str:
+    """The mark that the cells prove, or else the one that the kind of file makes sure."""
+    if given := source.options.get("decimal"):
+        return given
+    proofs, unclear = _evidence(wanted)
+    if len(proofs) == 2:
+        raise UnclearError(proofs[","], f"has a decimal comma, but {proofs['.']!r} has a point")
+    if unclear and not proofs:
+        proofs = _evidence(everything)[0]
+    if len(proofs) == 1 or not unclear:
+        return next(iter(proofs), ".")
+    mark, other = (".", ",") if "." in unclear[0] else (",", ".")
+    unmarked = any(cell.isdecimal() and int(cell[:9]) for column in wanted for cell in column)
+    if source.separator == ",":
+        return "."
+    if whole:
+        return other if unmarked or not all(c.endswith("000") for c in unclear) else mark
+    if mark == "." and source.separator != ";" and not _mixed(wanted, unclear):
+        return "."
+    raise UnclearError(unclear[0], "could have a decimal mark or a thousands mark")
+
+
+def _mixed(columns: list[list[str]], unclear: list[str]) -> bool:
+    """Whether small whole numbers stand beside the unclear ones, as 950 does beside 1.050."""
+    marked = set(unclear)
+    return any(
+        marked.intersection(column) and any(re.fullmatch("[1-9][0-9]{1,2}", c) for c in column)
+        for column in columns
+    )
+
+
+def _evidence(columns: Iterable[list[str]]) -> tuple[dict[str, str], list[str]]:
+    """For each decimal mark a cell that only it can read, and the cells that both can."""
+    proofs: dict[str, str] = {}
+    unclear = []
+    for column in columns:
+        marked = (c for c in column if ("." in c or "," in c) and not isinstance(c, StoredNumber))
+        for cell in dict.fromkeys(marked):
+            readable = [mark for mark in ".," if math.isfinite(parse(cell, mark))]
+            if len(readable) == 1:
+                proofs.setdefault(readable[0], cell)
+            elif readable:
+                unclear.append(cell)
+    return proofs, unclear
