@@ -24,6 +24,7 @@ def call(*command: object) -> int:
     # The environment comes first on PATH, so that the notebooks' kernel is its Python.
     path = f"{SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}"
     env = {**os.environ, "PATH": path, "JUPYTER_PREFER_ENV_PATH": "1", "PYTHONUTF8": "1"}
+    env.setdefault("OPENBLAS_NUM_THREADS", "1")  # pages run side by side, on small matrices
     return subprocess.call([str(part) for part in command], cwd=ROOT, env=env)
 
 

@@ -1,5 +1,6 @@
 """Adjusts Sphinx and the theme. `fishcount` also knows a copy of the book by this file."""
 
+import os
 from typing import Any
 
 from sphinx.application import Sphinx
@@ -26,6 +27,8 @@ def hide_constructor(app: Sphinx, what: str, name: str, obj: Any, *rest: Any) ->
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
+    # Jupyter Book has no option for it, and the pages spend their time in their own kernels.
+    app.parallel = min(os.cpu_count() or 1, 4)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("autodoc-process-signature", hide_constructor)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -25,7 +25,7 @@ def is_date(cell: str, *, compact: bool = False) -> bool:
 
 
 def holds_dates(sheet: Sheet, column: int) -> bool:
-    """Whether most of its first cells are dates. Bare digits count only under a heading of dates."""
+    """Whether most of its first cells are dates. Bare digits need a heading that says so."""
     cells = [cell for cell in sheet.columns[column] if cell.casefold() not in BLANKS][:200]
     compact = bool(re.search("(^|_)date|_on$", sheet.names[column]))
     return sum(is_date(cell, compact=compact) for cell in cells) > len(cells) / 2

@@ -87,7 +87,10 @@ class MarkFile:
         return [history.replace(".", "0") for history in histories]
 
     def _numbers(self, words: list[str], field: int) -> Floats:
-        values = np.fromiter(map(_number, words), float, len(words))
+        try:
+            values = np.fromiter(map(float, words), float, len(words))
+        except ValueError:
+            values = np.fromiter(map(_number, words), float, len(words))
         if (wrong := np.flatnonzero(~np.isfinite(values))).size:
             at = int(wrong[0])
             raise self.error(f"{words[at][:60]!r} is not a number; correct it", at, field)

@@ -103,9 +103,9 @@ def open_source(path: FilePath, options: FileOptions) -> Source:
     source = Source(Path(path), options)
     if options.get("decimal") not in (None, ".", ","):
         raise source.error(f"decimal={options['decimal']!r} is unknown; give '.' or ','")
-    _refuse_size(source, source.path.stat().st_size)
+    _refuse_size(source, size := source.path.stat().st_size)
     with source.path.open("rb") as file:
-        data = file.read(MOST_BYTES + 1)
+        data = file.read(size or MOST_BYTES + 1)  # a pipe has no size
     _refuse_size(source, len(data))
     if data.startswith(b"PK\x03\x04"):
         source.sheet_rows = _workbook_rows(source, data)
