@@ -15,6 +15,7 @@ parse:
 bibtex_bibfiles: [book/references.bib]
 
 html:
+  use_multitoc_numbering: false  # unused, and it stops pages from being executed side by side
   extra_footer: Text under CC BY 4.0, code under the MIT licence.
 
 sphinx:

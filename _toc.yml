@@ -33,12 +33,16 @@ parts:
       - file: book/guide/own-catches
       - file: book/guide/verdicts
       - file: book/guide/rebuilding
+      - file: book/guide/teaching
+      - file: book/guide/adding-a-chapter
       - file: book/guide/contributing
   - caption: Reference
     chapters:
+      - file: book/reference/notation
       - file: book/reference/api
       - file: book/reference/formats
       - file: book/reference/errata
       - file: book/reference/data
       - file: book/reference/speed
       - file: book/reference/bibliography
+      - file: book/reference/build

@@ -1,12 +1,17 @@
 """Adjusts Sphinx and the theme. `fishcount` also knows a copy of the book by this file."""
 
+import ast
+import json
 import os
+from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
 
 from fishcount import Result
 from fishcount.report import Comparison
+from fishcount.report._handouts import chapter_pages, handout
+from fishcount.report._plain_text import handout_name
 
 
 def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
@@ -20,6 +25,30 @@ def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], t
     ]
 
 
+def offer_handout(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """The theme's own download is the raw MyST notebook, so offer the handout in its place."""
+    root, name = Path(app.srcdir), page.removeprefix("book/")
+    if name not in chapter_pages(root):
+        return
+    glued = Path(app.outdir).parent / "jupyter_execute" / f"{page}.glue.json"
+    outputs = json.loads(glued.read_text("utf-8")) if glued.exists() else {}
+    numbers = {key: ast.literal_eval(out["data"]["text/plain"]) for key, out in outputs.items()}
+    path = Path(app.outdir, "_handouts", handout_name(name))
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(handout(root, name, numbers), "utf-8", newline="\n")
+    context["header_buttons"].insert(
+        0,
+        {
+            "type": "link",
+            "url": context["pathto"](f"_handouts/{path.name}", 1),
+            "icon": "fas fa-download",
+            "text": "Notebook",
+            "tooltip": "Download this page as a notebook",
+            "label": "download-notebook-button",
+        },
+    )
+
+
 def hide_constructor(app: Sphinx, what: str, name: str, obj: Any, *rest: Any) -> Any:
     """Results come from functions, so their constructors are no part of the interface."""
     made_for_you = what == "class" and issubclass(obj, Result | Comparison)
@@ -30,5 +59,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     # Jupyter Book has no option for it, and the pages spend their time in their own kernels.
     app.parallel = min(os.cpu_count() or 1, 4)
     app.connect("html-page-context", drop_thebe, priority=900)
+    app.connect("html-page-context", offer_handout, priority=900)
     app.connect("autodoc-process-signature", hide_constructor)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

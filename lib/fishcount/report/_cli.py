@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from fishcount.report._handouts import write_handouts
+from fishcount.report._new_book import copy_book
 from fishcount.report._home import home
 from fishcount.report._ledger import listed
 from fishcount.report._records import COLUMNS
@@ -24,7 +26,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # narrow Windows code pages
     options = _parser().parse_args(arguments)
     try:
-        return _verify(options.papers, options.csv)
+        if not (find_spec("jupytext") and find_spec("myst_nb")):
+            raise ValueError('this needs the book\'s tools; in a clone, run: pip install ".[book]"')
+        if options.command == "verify":
+            return _verify(options.papers, options.csv)
+        if options.command == "new":
+            copy_book(options.folder)
+            print(f"Copied the book. To build it, run: jupyter-book build {options.folder}")
+        else:
+            print("Executing the chapters for their numbers. This takes a minute.", flush=True)
+            for path in write_handouts(options.folder, options.solutions):
+                print(f"Wrote {path}")
+        return 0
     except (ValueError, OSError) as error:
         print(f"fishcount: {error}", file=sys.stderr)
         return 2
@@ -42,12 +55,17 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument(
         "--csv", type=Path, metavar="FILE", help="also write every row of the ledger to FILE"
     )
+    summary = "copy the book into a new or empty folder, for you to edit"
+    command = commands.add_parser("new", help=summary, description=summary)
+    command.add_argument("folder", type=Path, metavar="DIR")
+    summary = "write the chapters as plain notebooks; no file is replaced"
+    command = commands.add_parser("handouts", help=summary, description=summary)
+    command.add_argument("folder", type=Path, metavar="DIR")
+    command.add_argument("--solutions", action="store_true", help="keep the exercises' solutions")
     return parser
 
 
 def _verify(chosen: list[str], csv: Path | None) -> int:
-    if not (find_spec("jupytext") and find_spec("myst_nb")):
-        raise ValueError('verify needs the book\'s tools; in a clone, run: pip install ".[book]"')
     if csv:
         _check_destination(csv)
     print(f"Executing the chapters in {home() / 'book'}", flush=True)

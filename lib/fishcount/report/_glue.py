@@ -2,6 +2,8 @@
 
 from numbers import Real
 
+GLUED: dict[str, str] = {}  # for the handouts
+
 
 def glue(**values: str | float) -> None:
     """Name values for the ``{glue:text}`` role. Needs the book's tools.
@@ -13,4 +15,5 @@ def glue(**values: str | float) -> None:
 
     for name, value in values.items():
         text = f"{float(value):,.0f}" if isinstance(value, Real) else str(value)
+        GLUED[name] = text
         myst_nb.glue(name, text, display=False)

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from fishcount import _checks
+from fishcount._warnings import warn
 from fishcount.report._comparison import Comparison, Tally
 from fishcount.report._printed import Printed
 from fishcount.report._records import Record, as_frame, records
@@ -116,8 +117,8 @@ class Ledger:
         changes += [(table.name, table.alteration()) for table in tables]
         return [f"{name}: {change}" for name, change in changes if change]
 
-    def close(self) -> Tally:
-        """End the page.
+    def close(self, *, strict: bool = True) -> Tally:
+        """End the page. With ``strict=False``, as in the handouts, a change only warns.
 
         Raises
         ------
@@ -126,10 +127,10 @@ class Ledger:
             a recorded value moved, or a table's file was edited.
         """
         if problems := self.problems():
-            raise LedgerError(
-                f"{self._page} departs from the record in data/{self._paper.name}:\n"
-                + listed(problems)
-            )
+            message = f"{self._page} departs from the record in data/{self._paper.name}:\n"
+            if strict:
+                raise LedgerError(message + listed(problems))
+            warn([message + listed(problems)])
         return Tally([self._current(record) for record in self._all_records()])
 
     def _table_records(self, table: str) -> dict[str, Record]:

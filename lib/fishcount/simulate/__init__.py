@@ -5,7 +5,11 @@ from fishcount.simulate._returns import recoveries, returns
 from fishcount.simulate._single_fish import growth, movement
 from fishcount.simulate._stock import Stock, stock
 
+from fishcount.simulate._projects import project, project_truth
+
 __all__ = [
+    "project",
+    "project_truth",
     "OpenPopulation",
     "Stock",
     "growth",

@@ -22,12 +22,12 @@ def stock(
     *,
     effort: ArrayLike,
     selectivity: ArrayLike,
+    seed: int | np.random.Generator,
     natural_mortality: ArrayLike = 0.2,
     recruits: float = 100_000,
     recruitment_sd: float = 0.5,
     generation_sd: float = 0,
     catch_sd: float = 0,
-    seed: int | np.random.Generator | None = None,
 ) -> Stock:
     """Simulate the catches of a pulse fishery, as :func:`~fishcount.separable_vpa` models it.
 
@@ -40,6 +40,8 @@ def stock(
         One for each year: the sum of that year's fractions caught, over the ages.
     selectivity : array
         One for each age. They are scaled to add up to 1.
+    seed : int or Generator
+        For repeatable results.
     natural_mortality : float or array
         M per year, or one for each age.
     recruits, recruitment_sd : float
@@ -49,8 +51,6 @@ def stock(
         off at two standard deviations.
     catch_sd : float
         The same for the error with which each catch is recorded.
-    seed : int or Generator, optional
-        For repeatable results.
     """
     f, s = not_negative("effort", effort), not_negative("selectivity", selectivity)
     if f.ndim != 1 or s.ndim != 1 or not s.any():

@@ -1,0 +1,23 @@
+"""Runs a notebook's cells where there is only the library and IPython: run_handout.py FILE"""
+
+import contextlib
+import io
+import json
+import os
+import sys
+import warnings
+from pathlib import Path
+
+from IPython.display import display
+
+if __name__ == "__main__":
+    os.environ["MPLBACKEND"] = "agg"
+    warnings.simplefilter("ignore")
+    path, variables, printed = Path(sys.argv[1]), {"display": display}, io.StringIO()
+    with contextlib.redirect_stdout(printed):
+        for cell in json.loads(path.read_text("utf-8"))["cells"]:
+            if cell["cell_type"] == "code":
+                exec("".join(cell["source"]), variables)
+    assert "As the text says: False" not in printed.getvalue(), path.name
+    assert "ledger" not in variables or not variables["ledger"].problems(), path.name
+    print(f"{path.name} runs")

@@ -1,0 +1,155 @@
+import collections
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pytest
+
+import fishcount as fc
+from fishcount.report._cli import main
+from fishcount.report._handouts import chapter_pages, handout
+from fishcount.report._home import home
+
+PAGES = chapter_pages(home())
+
+
+class AnyNumber(collections.UserDict):
+    def __contains__(self, key):
+        return True
+
+    def __missing__(self, key):
+        return "42"
+
+
+def sources(text, kind):
+    cells = nbformat.reads(text, 4).cells
+    return [cell.source for cell in cells if cell.cell_type == kind]
+
+
+def keep_only(*pages):
+    entries = "".join(f"  - file: book/{page}\n" for page in pages)
+    Path("_toc.yml").write_text(f"format: jb-book\nroot: book/index\nchapters:\n{entries}")
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_a_handout_has_no_myst_and_nothing_that_raises(page):
+    text = handout(home(), page, AnyNumber(), solutions=True)
+    nbformat.validate(json.loads(text))
+    prose, code = ("\n".join(sources(text, kind)) for kind in ("markdown", "code"))
+    assert re.findall(r"\{[a-z:]+\}`|```\{|^:::|^:\w+:|^\(.*\)=|\.md\b", prose, re.MULTILINE) == []
+    assert re.findall(r"\bglue\b|\bassert\b|close\(\)", code) == []
+    original = (home() / "book" / f"{page}.md").read_text("utf-8")
+    assert prose.count("**Figure.**") == original.count("    caption:")
+    assert prose.count("**Solution**") == original.count("{solution-start}")
+    assert "**Solution**" not in handout(home(), page, AnyNumber())
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_each_exercise_states_a_result_to_check(page):
+    text = (home() / "book" / f"{page}.md").read_text("utf-8")
+    exercises = re.findall(r"(?s)```\{exercise\}(.*?)\n```\n", text)
+    assert [x for x in exercises if "{glue:text}" not in x and "project_truth" not in x] == []
+
+
+def test_handouts_have_their_numbers_and_forgive_a_change(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["new", "copy"]) == 0
+    monkeypatch.chdir("copy")
+    keep_only("first-and-last/molluscs")
+    assert main(["handouts", "../out"]) == 0
+    path = tmp_path / "out/first-and-last-molluscs.ipynb"
+    text = path.read_text("utf-8")
+    prose, code = ("\n".join(sources(text, kind)) for kind in ("markdown", "code"))
+    assert re.search(r"The plain one should be 0\.\d\d\.", prose)
+    assert "Brownie and Pollock (1984)" in prose
+    assert "hanover" not in code
+
+    changed = code.replace("fc.RecoveryMatrix(first,", "fc.RecoveryMatrix(first + 5,")
+    script = f"import matplotlib; matplotlib.use('agg')\n{changed}"
+    run = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert run.returncode == 0, run.stderr
+    assert "As the text says: False" in run.stdout
+    assert "recorded as agrees, now differs" in run.stderr
+
+    path.write_text("my answers")
+    assert (main(["handouts", "../out"]), main(["new", "../out"])) == (2, 2)
+    assert capsys.readouterr().err.count("may hold someone's work") == 2
+    assert [p.read_text() for p in path.parent.iterdir()] == ["my answers"]
+
+
+def test_the_guides_steps_add_a_sixth_paper(tmp_path, monkeypatch, capsys):
+    guide = (home() / "book/guide/adding-a-chapter.md").read_text("utf-8")
+    monkeypatch.chdir(tmp_path)
+    assert main(["new", "my-book"]) == 0
+    monkeypatch.chdir("my-book")
+    blocks = re.findall(r"(?sm)`([\w/.-]+)`[^`\n]*:\n\n(`{3,4})\w*\n(.*?)^\2$", guide)
+    assert len(blocks) == 6
+    toc = Path("_toc.yml").read_text("utf-8")
+    Path("_toc.yml").write_text(toc[: toc.index("  - caption")])  # the other chapters take minutes
+    for name, _, content in blocks:
+        Path(name).parent.mkdir(exist_ok=True)
+        with Path(name).open("a", encoding="utf-8") as file:
+            file.write(content)
+    assert main(["verify", "pond_2026"]) == 0
+    assert re.search(r"pond_2026 +2 +1 +0 +0 +1 ", capsys.readouterr().out)
+    Path("book/index.md").write_text("# Mine\n")
+    start = "from jupyter_book.cli.main import main; main()"
+    subprocess.run([sys.executable, "-c", start, "build", ".", "-W"], check=True)
+    assert "differs" in Path("_build/html/book/pond/abundance.html").read_text("utf-8")
+    assert Path("_build/html/_handouts/pond-abundance.ipynb").exists()
+
+
+@pytest.mark.parametrize(
+    "chapter", sorted({page.partition("/")[0] for page in PAGES} - {"closing"})
+)
+def test_a_project_is_personal_and_can_be_made_again(chapter):
+    def made(*student, **course):
+        return repr(
+            [
+                f(chapter, *student, **course)
+                for f in (fc.simulate.project, fc.simulate.project_truth)
+            ]
+        )
+
+    assert made(20451) == made(" 020451") != made(20452)
+    assert made("S12") == made("s12") != made("s12", course="spring")
+
+
+@pytest.mark.filterwarnings("ignore::fishcount.FishcountWarning")
+def test_the_projects_checks_hold_for_most_students():
+    held = collections.Counter()
+    for student in range(60):
+
+        def both(chapter, student=student):
+            return fc.simulate.project(chapter, student), fc.simulate.project_truth(
+                chapter, student
+            )
+
+        data, truth = both("cultus-lake")
+        low, high = fc.petersen(**data).interval()
+        held["salmon"] += low[1] <= truth["females"] <= high[1]
+        data, truth = both("trout")
+        fits = [fc.band_recovery(data["tags"], model) for model in ["M1", "M2", "M3"]]
+        held["trout"] += fc.compare_models(*fits).index[0] == truth["model"]
+        data, truth = both("bluefin")
+        low, high = fc.chapman_robson(data["returns"]).interval("survival")
+        held["tuna"] += low < truth["survival"] < high
+        data, truth = both("first-and-last")
+        low, high = fc.jolly_seber(data["seen"]).interval("survival")
+        held["pond"] += np.mean((low < truth["survival"]) & (truth["survival"] < high)) > 0.5
+        data, truth = both("cohorts")
+        ends = [
+            fc.separable_vpa(
+                data["catch"], natural_mortality=data["natural_mortality"], terminal_effort=effort
+            ).by_year()
+            for effort in data["effort_range"]
+        ]
+        held["stock"] += ends[1].abundance[20] < truth["abundance"][20] < ends[0].abundance[20]
+    assert len(held) == 5
+    assert min(held.values()) >= 45, held

@@ -1,0 +1,80 @@
+import functools
+import json
+import re
+from pathlib import Path
+from urllib.parse import unquote, urlparse
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PAGES = [f"{p}.html" for p in re.findall(r"(?:file|root): (\S+)", (ROOT / "_toc.yml").read_text())]
+OPEN_ALL = "document.querySelectorAll('article details').forEach(fold => fold.open = true)"
+
+
+@functools.cache
+def built(path):
+    file = ROOT / "_build/html" / unquote(path).lstrip("/")
+    return file.read_text("utf-8", errors="replace") if file.is_file() else None
+
+
+def serious_faults(page):
+    from axe_playwright_python.sync_playwright import Axe
+
+    found = Axe().run(page, context="article.bd-article").response["violations"]
+    return [
+        (fault["id"], fault["nodes"][0]["html"][:150], fault["nodes"][0]["failureSummary"][:250])
+        for fault in found
+        if fault["impact"] in ("serious", "critical")
+    ]
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_whole(visit, site, name):
+    page = visit(name)
+    assert page.faults == []
+    assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0
+    prose = page.locator("article p").all_inner_texts()
+    assert [text for text in prose if re.search(r"\$\S.*\$|\{[a-z:]+\}`", text)] == []
+    images = page.eval_on_selector_all(
+        "article img", "all => all.map(i => [i.naturalWidth, i.alt])"
+    )
+    assert [alt for width, alt in images if not width or alt.endswith(".png")] == []
+    for link in set(page.eval_on_selector_all("a[href]", "all => all.map(a => a.href)")):
+        if link.startswith(site):
+            url = urlparse(link)
+            assert built(url.path) is not None, link
+            assert not url.fragment or f'id="{unquote(url.fragment)}"' in built(url.path), link
+    assert serious_faults(page) == []
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_fits_a_phone_and_is_legible_in_the_dark(visit, name):
+    page = visit(name, width=375, scheme="dark")
+    assert page.get_attribute("html", "data-theme") == "dark"
+    assert serious_faults(page) == []
+    page.evaluate(OPEN_ALL)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+def test_search_finds_a_chapter(visit):
+    page = visit("search.html?q=bluefin")
+    page.wait_for_selector("#search-results a[href*='bluefin/mortality']")
+    assert page.faults == []
+
+
+def test_the_phone_menu_opens(visit):
+    page = visit("book/index.html", width=375)
+    link = page.locator(".bd-sidebar-primary a[href$='trout/survival.html']")
+    page.locator("button.primary-toggle:visible").first.click()
+    link.click(timeout=5000)
+    page.wait_for_url("**/trout/survival.html")
+
+
+def test_the_download_button_gives_a_handout(visit):
+    page = visit("book/trout/survival.html")
+    link = page.locator("a.btn-download-notebook-button")
+    notebook = json.loads(built(urlparse(link.evaluate("a => a.href")).path))
+    assert notebook["cells"][0]["source"][0].startswith("# ")
+    with page.expect_download() as download:
+        link.click()
+    assert download.value.suggested_filename == "trout-survival.ipynb"
