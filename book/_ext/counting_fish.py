@@ -25,7 +25,9 @@ def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], t
     ]
 
 
-def offer_handout(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+def offer_handout(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
+) -> None:
     """The theme's own download is the raw MyST notebook, so offer the handout in its place."""
     root, name = Path(app.srcdir), page.removeprefix("book/")
     if name not in chapter_pages(root):

@@ -120,12 +120,38 @@ def test_gaps_leave_the_rest_of_the_truth():
     catch = truth.catch.copy()
     catch.loc[7, 7] = catch.loc[18, 3] = catch.loc[18, 1] = 0
     catch.loc[5, 2] = np.nan
-    with pytest.warns(fc.FishcountWarning, match="4 zero or missing|1 abundances have no catch"):
+    with pytest.warns(
+        fc.FishcountWarning, match="4 zero or missing|1 abundances have no catch|a cohort lacks"
+    ):
         fit = fc.separable_vpa(catch, **GIVEN)
     expected = truth.abundance.copy()
     expected.loc[18, 1] = np.nan
     np.testing.assert_allclose(fit.abundance, expected, rtol=1e-8)
-    assert len(fit.notes) == 2
+    assert len(fit.notes) == 3
+
+
+def test_an_exact_fit_has_no_retrospective_error():
+    rho = fc.separable_vpa(stock().catch, **GIVEN).retrospective(3).mohns_rho
+    np.testing.assert_allclose(rho, 0, atol=1e-8)
+
+
+def test_a_closed_year_has_no_fishing():
+    truth = stock(effort=np.where(np.arange(18) == 8, 0, EFFORT))
+    fit = quietly(truth.catch, **GIVEN)
+    np.testing.assert_allclose(fit.abundance, truth.abundance, rtol=1e-8)
+    assert fit.effort[9] == fit.fishing_mortality.loc[9].sum() == 0
+
+
+def test_one_blank_in_the_last_year_is_doubted_but_does_not_double_the_stock():
+    catch = fc.load("vasilyev_tsvpa", "catches").set_index("year").set_axis(range(3, 13), axis=1)
+    given = {"natural_mortality": 0.2, "terminal_effort": 2.3}
+    whole = fc.separable_vpa(catch, **given).abundance.loc[1982].sum()
+    for age in range(4, 12):
+        gap = catch.astype(float)
+        gap.loc[1982, age] = np.nan
+        fit = quietly(gap, **given)
+        assert fit.abundance.loc[1982].sum() == pytest.approx(whole, rel=0.4)
+        assert "by a third" in fit.notes[-1]
 
 
 def test_a_skipped_year_gets_its_neighbours_effort():
@@ -171,7 +197,10 @@ def test_a_doubtful_search_warns_and_plots(axes):
 def test_mohns_rho_is_the_mean_error_of_the_last_years():
     catch = stock(catch_sd=0.1).catch
     full = fc.separable_vpa(catch, "isvpa", **GIVEN)
-    short = [fc.separable_vpa(catch.loc[:y], "isvpa", **GIVEN).abundance for y in (17, 16)]
+    short = [
+        fc.separable_vpa(catch.loc[:y], "isvpa", **GIVEN | {"terminal_effort": f}).abundance
+        for y, f in full.effort[[17, 16]].items()
+    ]
     errors = [N.iloc[-1].sum() / full.abundance.loc[N.index[-1]].sum() - 1 for N in short]
     assert full.retrospective(2).mohns_rho["abundance"] == pytest.approx(np.mean(errors))
 
@@ -196,6 +225,7 @@ def test_bootstrap_errors_match_the_scatter_of_simulated_fits(model):
         ({"natural_mortality": [0.2, 0.3]}, "one for each of the 7 ages"),
         ({"natural_mortality": -0.2}, "negative in year 1, age 1"),
         ({"weights": {1: 2.0}}, "weights has no age 2"),
+        ({"natural_mortality": 20}, "such as 0.2"),
         ({"model": "xsa"}, "choose from isvpa, tsvpa"),
         ({"damping": 1}, "less than 1"),
         ({"effort_grid": [1, 2]}, "give only one"),

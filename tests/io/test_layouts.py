@@ -22,6 +22,9 @@ HISTORIES = {
     "words": "tag,trip\na,May\na,July\nb,May\nb,July\nc,June\nc,July\nd,May\nd,June\n",
     "dates": "Tag ID;Date\n1;30/9/2020\n2;30/9/2020\n4;30/9/2020\n3;1/10/2020\n4;1/10/2020\n"
     "1;2/1/2021\n2;2/1/2021\n3;2/1/2021\n",
+    "list with flags": "id,day,caught,dead,site\na,1,1,0,10\na,3,1,1,11\nb,1,1,0,10\nb,3,1,0,10\n"
+    "c,2,1,0,11\nc,3,1,0,10\nd,1,1,0,10\nd,2,1,0,10",
+    "wide, tallied": "id,t1,t2,t3,n_captures\na,1,0,1,2\nb,1,0,1,2\nc,0,1,1,2\nd,1,1,0,2\n",
     "misses listed": "id,day,caught\na,1,1\na,2,0\na,3,1\nb,1,1\nb,3,1\nc,2,1\nc,3,1\nd,1,1\nd,2,1",
     "MARK": "/* two\nlines */ 101 2; 011\n1 ;\n110 /* ; */ 1;\n",
     "MARK, covariate": "101 2 0.5;\n011 1 3;\n110 1 1.5;\n",
@@ -72,6 +75,7 @@ RECOVERIES = {
     "triangle": "year,released,2020,2021,2022\n2020,5,2,1,0\n2021,3,,1,1\n",
     "zeros, totals": "Year,2020,2021,2022,Total,N\n2021,0,1,1,2,3\n2020,2,1,0,3,5\nSum,2,2,1,5,8\n",
     "pushed left": "cohort,banded,1,2,3\n2020,5,2,1,0\n2021,3,1,1\n",
+    "two headers": ",,Recovered in\nSeason,Banded,2020,2021,2022\n2021,3,,1,1\n2020,5,2,1,0\n",
     "no years": "released,y1,y2,y3\n5,2,1,0\n3,-,1,1\n",
     "groups": "sex,year,released,2020,2021,2022\nF,2020,3,2,0,0\nF,2021,3,,1,1\nM,2020,2,0,1,0\n",
     "fish": "tag,release year,recovery year\n1,2020,2020\n2,2020,2020\n3,2020,2021\n4,2020,\n"
@@ -96,8 +100,8 @@ CATCHES = {
     "wide, named": ",age_2,Age 1,total\n2002,40,-1,40\n2000,20.5,10,30.5\n",
     "years on top": "age,2000,2002\n1,10,NA\n2,20.5,40\n",
     "long": "age,year,catch\n1,2000,10\n2,2000,20.5\n2,2002,40\n",
-    "Lowestoft": "Cod, #3\r\n1\t25\t\r\n2000 2002\r\n1 2\r\n1\r\n10 20.5 9 # x\r\n"
-    "-1 -1\r\n-1 4e+01",
+    "Lowestoft": "Cod, #3\r\n1\t25\t\r\n2000 2002\r\n1 2\r\n1\r\n10 20.5 # x\r\n-1 -1\r\n-1 4e+01",
+    "Lowestoft, years": "Cod\n1 2\n2000 2002\n1 2\n1\n2000 10 20.5\n2001 -1 -1\n2002 -1 40\n",
     "Lowestoft, commas": "Cod\n1,2\n2000,2002\n1,2\n1\n10,20.5\n-1,-1\n-1,40\n",
     "Lowestoft, decimal comma": "Cod\n1 2\n2000 2002\n1 2\n1\n10 20,5\n-1 -1\n-1 40\n",
 }
@@ -127,6 +131,22 @@ def test_a_plus_group_reaches_the_estimator(saved):
     assert not fc.cohort_analysis(catch[[1, 2]], **options).plus_group
 
 
+@pytest.mark.parametrize(
+    ("text", "last_column"),
+    [
+        ("length\nNA\n12\n13\n", [np.nan, 12, 13]),
+        ("length\n12,5\n14,0\n", [12.5, 14]),
+        ("sex,length\nm,\nf,12\n", [np.nan, 12]),
+        ("site,count\nNorth,3\nSumme See,4\n", [3, 4]),
+        ("age\tcount\n1\t12.200\n2\t3.100\n", [12200, 3100]),
+        ("age;count\n1;2.000\n2;1.000\n", [2000, 1000]),
+        ("tag,Longitude (W)\nA,73.5\n", [-73.5]),
+    ],
+)
+def test_tables_that_invite_a_misreading(saved, text, last_column):
+    np.testing.assert_equal(fc.read_table(saved(text)).iloc[:, -1].to_numpy(), last_column)
+
+
 def test_a_table_of_fish(saved):
     fish = fc.read_table(
         saved("Tag,Length (cm),Release date,Lon\n007,61.5,7 Nov 1938,73°30'W\n12,NA,,-2.25\n")
@@ -144,6 +164,19 @@ def test_a_table_of_fish(saved):
     ("reader", "text", "message"),
     [
         (fc.read_histories, "ch,n\n101,2\n1a1,1\n", "row 3, column 'ch': '1a1' is not a history"),
+        (fc.read_histories, "Number,t1,t2\n7,1,0\n8,0,1\n9,1,1\n", "frequencies or tags"),
+        (fc.read_histories, "id,May,June,adult\na,1,0,1\nb,0,1,0\n", "'adult': may or may not"),
+        (fc.read_histories, "tag,date\na,17.05\na,03.06\n", "no full date"),
+        (fc.read_histories, "tag,day\n9.85121E+14,1\n9.85121E+14,2\n", "spreadsheet rounded"),
+        (fc.read_histories, "tag,day,count\na,1,1\na,2,25\n", "row 3.*not one animal"),
+        (fc.read_recoveries, "released,recovered,fish\n2020,2021,5\n", "frequencies or tags"),
+        (fc.read_recoveries, "tag,released,recovered\nA,2020,2021\nA,2020,", "row 3.*twice"),
+        (fc.read_catch_at_age, "year,1,2\n99,1,2\n00,3,4\n", "cross a century"),
+        (fc.read_catch_at_age, "t\n1 2\n1 1\n1 2\n1\n5\t\t5\n", "row 6: has an empty cell"),
+        (fc.read_table, "tag,kind\nA,cod\nB,cod,torn\nC,cod,ok\nD,cod,ok\n", "row 3: has 3 cells"),
+        (fc.read_table, "site,count\nA,5\nSubtotal,5\nB,3\n", "row 3: is a total"),
+        (fc.read_table, "tag,date\nA,24-05-17\n", "could be year first"),
+        (fc.read_table, "tag,lon\nA,73.5W\nB,72.1\n", "row 3.*no N, S, E or W"),
         (fc.read_histories, "ch\n1.01E+11\n", "turned into a number"),
         (fc.read_histories, "ch,males\n101,2\n", "'males': could be frequencies"),
         (fc.read_histories, "ch,n\n101,2\n011,\n", "row 3, column 'n': a blank"),
@@ -213,7 +246,7 @@ def test_other_packages_recoveries(reference):
     assert read("brownie_rmark_ldld").equals(read("brownie_two_groups"))
 
 
-@pytest.mark.filterwarnings("ignore:.* has rows after")
+@pytest.mark.filterwarnings("ignore:.* are left out")
 def test_other_packages_tables_of_years_by_ages(reference):
     paths = [
         p for p in (reference / "catch-at-age").glob("*/*") if p.stem not in ("sam_summary", "SSB")

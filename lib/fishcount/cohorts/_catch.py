@@ -12,6 +12,7 @@ from fishcount._arrays import Flags, Floats, frozen
 from fishcount._result import Immutable
 
 _MOST_YEARS = 1000
+_HIGHEST_MORTALITY = 8  # per year
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,15 @@ class Catch(Immutable):
     def without_last(self, n_years: int) -> "Catch":
         end = len(self.years) - n_years
         return replace(self, numbers=self.numbers[:end], years=self.years[:end])
+
+    def mortality(self, values: Any) -> Floats:
+        M = self.by_cell("natural_mortality", values)
+        if M.max() > _HIGHEST_MORTALITY:
+            raise ValueError(
+                f"natural_mortality is {M.max():g}, which no stock survives; "
+                "give an instantaneous rate per year, such as 0.2"
+            )
+        return M
 
     def by_cell(self, name: str, values: Any) -> Floats:
         """One number, one an age, or a table, spread over the cells. Labels may cover more."""
@@ -102,7 +112,7 @@ def as_catch(catch: Any, plus_group: bool | None) -> Catch:
 
 
 def _oldest_is_swollen(numbers: Floats) -> bool:
-    return min(numbers.shape) > 2 and bool(np.mean(numbers[1:, -1] > numbers[:-1, -2]) > 0.6)
+    return min(numbers.shape) > 2 and bool(np.mean(numbers[1:, -1] > numbers[:-1, -2]) > 0.5)
 
 
 def _whole(name: str, kind: str, labels: pd.Index) -> list[int]:

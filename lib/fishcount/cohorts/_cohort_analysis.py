@@ -68,7 +68,7 @@ def cohort_analysis(
     data = as_catch(pd.Series(catch).to_frame(0).T if one_cohort else catch, plus_group)
     if one_cohort and data.plus_group:
         raise ValueError("one cohort has no plus group; leave out its oldest age")
-    M = data.by_cell("natural_mortality", natural_mortality)
+    M = data.mortality(natural_mortality)
     last_F = data.by_cell("terminal_fishing_mortality", terminal_fishing_mortality)[-1]
     _checks.refuse(last_F == 0, "terminal_fishing_mortality", last_F, "is 0; give more")
     _refuse_unusable(data, one_cohort)
@@ -122,7 +122,7 @@ def _fishing(C: Floats, M: Floats, survivors: Floats, method: str) -> Floats:
 
     for row in np.flatnonzero(F):
         pope = np.log(F[row])
-        F[row] = np.exp(brentq(excess, pope - 5, pope + 1, args=(row,), xtol=1e-14))
+        F[row] = np.exp(brentq(excess, pope - 8, pope + 1.5, args=(row,), xtol=1e-14))
     return F
 
 
@@ -130,17 +130,17 @@ def _refuse_unusable(data: Catch, one_cohort: bool) -> None:
     C = data.numbers
     if C.shape[1] < 2:
         raise ValueError("catch has one age; give at least two")
-    if np.isnan(C).any():
-        raise ValueError(
-            f"the catch of {data.cell(np.isnan(C))} is missing, so it cannot be added back; "
-            "use separable_vpa, or only the years after it"
-        )
     needed = np.zeros(C.shape, bool)
     needed[:, -1] = True
     if not one_cohort:
         needed[-1] = needed[:, -2] = True
-    if (needed & (C == 0)).any():
-        raise ValueError(
-            f"the catch of {data.cell(needed & (C == 0))} is 0, so a cohort has nothing to start "
-            "from; join the oldest ages in a plus group, or use separable_vpa"
-        )
+    for flags, problem in [
+        (np.isnan(C), "is missing, so it cannot be added back"),
+        (needed & (C == 0), "is 0, so a cohort has nothing to start from"),
+    ]:
+        if flags.any() and one_cohort:
+            age = data.ages[int(flags.argmax())]
+            raise ValueError(f"the catch of age {age} {problem}; end the cohort before that age")
+        if flags.any():
+            remedy = "leave out that year or age, or use separable_vpa"
+            raise ValueError(f"the catch of {data.cell(flags)} {problem}; {remedy}")

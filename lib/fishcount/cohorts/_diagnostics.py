@@ -34,7 +34,10 @@ def retrospective(full: SeparableResult, peels: int, progress: bool) -> Retrospe
         for peel in range(1, peels + 1):
             catch = full._catch.without_last(peel)
             try:
-                fits.append(full._of(catch, full._model))
+                model = full._model
+                if model.efforts.size == 1:
+                    model = replace(model, efforts=full._effort[[-1 - peel]])
+                fits.append(full._of(catch, model))
             except ValueError as error:
                 notes.append(f"the fit up to {catch.years[-1]} is left out, since {error}")
             bar.update()
@@ -42,6 +45,8 @@ def retrospective(full: SeparableResult, peels: int, progress: bool) -> Retrospe
         raise NoSolutionError(f"no shorter series has a solution: {notes[0]}")
     if searches := sum(any(n.startswith(("the best", "the opt")) for n in f.notes) for f in fits):
         notes.append(f"the search is in doubt for {searches} of the shorter fits; see their notes")
+    if any(np.isnan(fit._N[-1]).any() for fit in fits):
+        notes.append("some shorter fits lack an age in their last year, and do not count in rho")
     warn(notes)
     return RetrospectiveResult(full=full, fits=tuple(fits), notes=tuple(notes))
 
@@ -65,6 +70,7 @@ class RetrospectiveResult(Result):
     def mohns_rho(self) -> pd.Series:
         """The mean relative error of each fit's last year, against the full fit of that year."""
         last = pd.concat([fit.by_year().tail(1) for fit in self.fits])
+        last = last[[not np.isnan(fit._N[-1]).any() for fit in self.fits]]
         return (last / self.full.by_year().loc[last.index] - 1).mean().rename("mohns_rho")
 
     def to_frame(self) -> pd.DataFrame:
@@ -138,10 +144,16 @@ class BootstrapResult(Result):
     samples: Floats
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
-        """The fit's estimates, with the resamples' standard deviations and percentiles."""
+        """The fit's estimates, with the resamples' standard deviations, and limits.
+
+        The limits turn the resamples' percentiles about the estimate, on a log scale, so that
+        they lean against any bias.
+        """
         tail = (1 - _checks.probability("level", level)) / 2
-        low, high = np.quantile(self.samples, [tail, 1 - tail], axis=0)
-        return self.fit.to_frame().assign(se=self.samples.std(axis=0, ddof=1), low=low, high=high)
+        rows = self.fit.to_frame()
+        percentiles = np.quantile(self.samples, [1 - tail, tail], axis=0)
+        low, high = rows["estimate"].to_numpy() ** 2 / np.maximum(percentiles, 1e-300)
+        return rows.assign(se=self.samples.std(axis=0, ddof=1), low=low, high=high)
 
     def _shown(self) -> pd.DataFrame:
         rows = self.to_frame()

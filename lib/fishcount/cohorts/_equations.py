@@ -13,6 +13,7 @@ from fishcount._arrays import Floats
 from fishcount.cohorts._catch import Catch
 
 _LONG = 3  # inner cells that a cohort needs for a factor of its own
+_LOG_OF_NONE = -200.0  # finite, so that sums with it stay numbers
 _MOST_CELLS = 10_000  # the matrices are dense, with a row or column for every cell
 
 
@@ -66,7 +67,8 @@ class Equations:
 
         pooled_age = np.minimum(age, m - 2)  # equation 10'
         by_year, by_age = np.eye(n)[year, :-1], np.eye(m - 1)[pooled_age]
-        self.inner = (year < n - 1) & (age < m - 1)
+        # An anchor with its cohort's factor would leave that factor almost free, so it has none.
+        self.inner = (year < n - 1) & (age < m - 1) & ((cells < self.anchor) | ~self.known)
         by_cohort = np.zeros((n * m, 0))
         long = np.bincount(cohort, self.informative) >= _LONG
         self.n_long = int(long.sum()) if generations else 0
@@ -77,7 +79,7 @@ class Equations:
         self.f, self.s = slice(n - 1), slice(n - 1, n + m - 2)
         self.g = slice(n + m - 2, self.design.shape[1])
         self.s_weights = np.bincount(pooled_age[:m]).astype(float)
-        self.g_weights = by_cohort.sum(axis=0) / self.inner.sum()
+        self.g_weights = by_cohort.sum(axis=0) / max(self.inner.sum(), 1)
 
         # Equations 13 to 15, as means over the cells that have a catch.
         members = self.design.T * self.observed
@@ -88,6 +90,7 @@ class Equations:
                 f"age {catch.ages[int(silent[self.s].argmax())]} has no catch whose cohort is "
                 "caught again, so its selectivity is unknown; leave that age out"
             )
+        self.closed_years = (C == 0).all(axis=1)
         self.silent_years = np.flatnonzero(silent[self.f])
         self.slopes = self.means @ self.design
         self.anchor_design = self.design[self.anchor]
@@ -127,6 +130,7 @@ class System:
         e = self.equations = equations
         self.M, self.log_effort = M.ravel(), float(np.log(terminal_effort))
         self._offset = np.where(e.year == e.shape[0] - 1, self.log_effort, 0)
+        self._offset[e.closed_years[e.year]] = _LOG_OF_NONE
         self._losses = e.to_anchor(self.M)
         if e.on_catches:  # Pope's step, summed: what the cohort's catches add to each cell
             self._from_catches = e.to_anchor(e.catch * np.exp(self.M / 2 - self._losses))

@@ -83,7 +83,7 @@ def _fit(catch: Catch, model: Model, progress: bool) -> Fit:
 
     N, fraction, generation, residuals = _tables(catch, system, state, M)
     selectivity = np.exp(np.append(state.x[e.s], state.x[e.s][-1]))
-    efforts = np.append(np.exp(state.x[e.f]), effort)
+    efforts = np.append(np.exp(state.x[e.f]), effort) * ~e.closed_years
     notes += _doubts(catch, model, e, N, fraction)
     loss = loss_of(e, state, model.loss)
     return Fit(
@@ -100,7 +100,7 @@ def _solve(system: System, model: Model, start: Floats | None) -> Attempt:
 def _tables(catch: Catch, system: System, state: State, M: Floats) -> list[Floats]:
     e = system.equations
     N = np.where(e.known, np.exp(state.log_abundance), np.nan)
-    fraction = state.fraction
+    fraction = state.fraction * ~e.closed_years[e.year]
     if e.on_catches:
         fraction = e.catch * np.exp(system.M / 2 - state.log_abundance)  # equation 8
     generation = np.exp(e.design[:, e.g] @ state.x[e.g])
@@ -110,6 +110,7 @@ def _tables(catch: Catch, system: System, state: State, M: Floats) -> list[Float
         return tables
     oldest = state.fraction.reshape(e.shape)[:, -1]
     plus = catch.numbers[:, -1] * np.exp(M[:, -1] / 2) / oldest
+    plus[(plus == 0) | e.closed_years] = np.nan
     columns = plus, oldest, np.ones_like(plus), np.full_like(plus, np.nan)
     return [np.column_stack(pair) for pair in zip(tables, columns, strict=True)]
 
@@ -122,13 +123,17 @@ def _doubts(
         notes.append(
             f"{unseen.sum()} zero or missing catches have no residual (first: {catch.cell(unseen)})"
         )
-    if e.silent_years.size:
-        years = ", ".join(str(catch.years[i]) for i in e.silent_years)
+    if years := ", ".join(str(catch.years[i]) for i in e.silent_years if not e.closed_years[i]):
         notes.append(f"the catches do not show the effort of {years}, so it is interpolated")
     if np.isnan(N).any():
         notes.append(
             f"{np.isnan(N).sum()} abundances have no catch to rest on (first: "
             f"{catch.cell(np.isnan(N))}), so they are NaN, and the yearly totals lack them"
+        )
+    if e.n_long and (e.known & ~e.observed)[e.year == e.shape[0] - 1].any():
+        notes.append(
+            "a cohort lacks its catch in the last year, which can move a TSVPA's whole recent "
+            'stock by a third; compare with model="isvpa"'
         )
     if model.name == "tsvpa" and not e.n_long:
         notes.append("no cohort is long enough for a generation factor, so this is ISVPA")

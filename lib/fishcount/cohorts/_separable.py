@@ -40,7 +40,8 @@ def separable_vpa(
     The fit brings the mean log residual of each year, age and long cohort to zero.
 
     A zero or missing catch has no logarithm, and is left out of the means. A cohort then
-    hangs from its last positive catch, and a year with none gets its neighbours' effort.
+    hangs from its last positive catch, and a missing year gets its neighbours' effort. A year
+    of zeros is a closure, with no effort.
 
     Parameters
     ----------
@@ -111,7 +112,7 @@ def separable_vpa(
     given = natural_mortality is not None
     settings = Model(
         name=_checks.choice("model", model, ["isvpa", "tsvpa"]),
-        M=data.by_cell("natural_mortality", natural_mortality) if given else None,
+        M=data.mortality(natural_mortality) if given else None,
         weights=None if weights is None else data.by_cell("weights", weights),
         mortalities=_grid("mortality_grid", mortality_grid, np.linspace(0.05, 0.8, _GRID_POINTS)),
         efforts=efforts,

@@ -116,8 +116,8 @@ class SeparableResult(StockResult):
     ) -> _diagnostics.RetrospectiveResult:
         """Fit again without the last year, the last two, and so on up to `peels`.
 
-        Each fit has the same arguments. What was searched for is searched for again, and a
-        terminal effort that was given is given to each new last year.
+        What was searched for is searched for again. If the terminal effort was given, each
+        shorter fit gets this fit's effort for its last year, so rho says nothing of that guess.
         """
         return _diagnostics.retrospective(self, peels, progress)
 

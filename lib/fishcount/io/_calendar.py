@@ -12,7 +12,7 @@ MONTHS = "january february march april may june july august september october no
 _TIME = r"(?:[T ]+(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)?(?: ?(?:z|utc|[+-]\d\d:?\d\d))?)?"
 _FIGURES = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?" + _TIME, re.IGNORECASE)
 _COMPACT = re.compile(r"(1[89]\d\d|2[01]\d\d)([01]\d)([0-3]\d)")
-_SERIAL = re.compile(r"[1-6]\d{4}")  # a spreadsheet's count of days, from 1927 to 2091
+_SERIAL = re.compile(r"[1-6]\d{4}")  # a spreadsheet's count of days, from 1927 on
 _WORDS = re.compile(r"(.{6,40}?)" + _TIME, re.IGNORECASE)
 
 
@@ -51,6 +51,10 @@ def _day_first(sheet: Sheet, column: int) -> bool:
     own = _year_last(sheet.columns[column])
     if all(m[1].lstrip("0") == m[3].lstrip("0") for m in own):
         return True
+    short = [m for m in own if m[2] == "-" and len(m[1]) == len(m[4]) == 2]
+    if len(short) == len(own) and all(int(m[3]) <= 12 and 0 < int(m[4]) <= 31 for m in short):
+        problem = f"{own[0][0]!r} could be year first; write four digits, or give day_first="
+        raise sheet.error(problem, sheet.columns[column].index(own[0][0]), column)
     others = (cells for k, cells in enumerate(sheet.columns) if holds_dates(sheet, k))
     everywhere = [match for cells in others for match in _year_last(cells)]
     days, months = ([m[0] for m in everywhere if int(m[k]) > 12] for k in (1, 3))
@@ -70,7 +74,10 @@ def _year_last(cells: list[str]) -> list[re.Match[str]]:
 
 def _date(cell: str, day_first: bool) -> dt.datetime:
     if _SERIAL.fullmatch(cell):
-        return dt.datetime(1899, 12, 30) + dt.timedelta(days=int(cell))
+        counted = dt.datetime(1899, 12, 30) + dt.timedelta(days=int(cell))
+        if counted > dt.datetime.now():  # more likely a day, month and year run together
+            raise ValueError(cell)
+        return counted
     if match := _COMPACT.fullmatch(cell):
         return dt.datetime(int(match[1]), int(match[2]), int(match[3]))
     if match := _FIGURES.fullmatch(cell):

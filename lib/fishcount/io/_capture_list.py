@@ -24,6 +24,8 @@ def tabulate(
     for column in (tag, occasion):
         blank = [cell.casefold() in BLANKS for cell in sheet.columns[column]]
         sheet.refuse(blank, column, "stands where each capture needs a value; fill it in")
+    rounded = [bool(re.fullmatch(r"\d[.,]\d+[eE]\+?\d+", cell)) for cell in sheet.columns[tag]]
+    sheet.refuse(rounded, tag, "is a tag that a spreadsheet rounded; type it again as text")
     animals = pd.factorize(np.array([cell.casefold() for cell in sheet.columns[tag]], object))[0]
     values = _values(sheet, occasion)
     if len(set(values)) > MOST_OCCASIONS:
@@ -48,6 +50,8 @@ def _values(sheet: Sheet, column: int) -> list[Hashable]:
     cells = sheet.columns[column]
     if _calendar.holds_dates(sheet, column):
         return list(_calendar.dates(sheet, column).dt.strftime("%Y-%m-%d"))
+    if "date" in sheet.names[column]:
+        raise sheet.error(f"{cells[0]!r} is no full date; write it like 1938-11-07", 0, column)
     if 2 * sum(map(looks_numeric, cells[:200])) > len(cells[:200]):
         return [int(x) if x % 1 == 0 else x for x in sheet.numbers([column])[:, 0].tolist()]
     return [" ".join(cell.casefold().split()) for cell in cells]
@@ -67,7 +71,19 @@ def _in_order(
         return [text for _, text in sorted(zip(figures, texts, strict=True))]
     if set(texts) <= set(_ORDINALS.split()):
         return [word for word in _ORDINALS.split() if word in texts]
-    if len(list(groupby(values))) == len(distinct) and texts != sorted(texts):
+    months = [
+        m
+        for text in texts
+        for m in _calendar.MONTHS.split()
+        if m[:3] == text[:3] and m.startswith(text)
+    ]
+    if len(months) == len(texts):
+        # The calendar holds if the file starts with its first month; else it may cross New Year.
+        number = {t: _calendar.MONTHS.split().index(m) for t, m in zip(texts, months, strict=True)}
+        order = sorted(texts, key=lambda text: (number[text] - number[texts[0]]) % 12)
+        if order == sorted(texts, key=number.__getitem__):
+            return list(order)
+    elif len(list(groupby(values))) == len(distinct) and texts != sorted(texts):
         return distinct
     sorter = TopologicalSorter[Hashable](dict.fromkeys(distinct, ()))
     by_animal = sorted(zip(animals.tolist(), range(len(values)), values, strict=True))
@@ -75,12 +91,12 @@ def _in_order(
     for earlier, later in steps:
         sorter.add(later, earlier)
     try:
-        order = list(sorter.static_order())
+        found = list(sorter.static_order())
         # An alphabetical order is as likely to be a spreadsheet's sorting as the study's.
-        if steps.issuperset(pairwise(order)) and (
-            order != sorted(texts) or len(max(texts, key=len)) == 1
+        if steps.issuperset(pairwise(found)) and (
+            found != sorted(texts) or len(max(texts, key=len)) == 1
         ):
-            return order
+            return found
     except CycleError:
         pass
     problem = f"the order of {texts[:8]} in time is unclear; list them in order as occasions="

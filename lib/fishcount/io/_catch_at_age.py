@@ -60,6 +60,10 @@ def read_catch_at_age(
         if np.ptp(labels[:, 0]) >= most:
             span = f"{labels[:, 0].min()} to {labels[:, 0].max()}"
             raise source.error(f"its {kind} run from {span}, and {most:,} is the most allowed")
+    if years[:, 0].max() < 100 and np.diff(np.unique(years[:, 0])).max(initial=0) > 30:
+        raise source.error("its years have two digits and cross a century; write all four")
+    if ages[:, 0].min() > 50 or np.diff(np.unique(ages[:, 0])).max(initial=0) > 30:
+        raise source.error("its ages look like years; write years with four digits")
     table = _lowestoft.labelled(np.nan, years[:, 0], ages[:, 0])
     cells = table.to_numpy(copy=True)
     cells[years[:, 0] - years[:, 0].min(), ages[:, 0] - ages[:, 0].min()] = values
@@ -76,10 +80,10 @@ def read_catch_at_age(
 def _label(sheet: Sheet, row: int | None, column: int) -> tuple[int, int]:
     """A year or age, and 1 if it has a plus."""
     cell = sheet.header[column] if row is None else sheet.columns[column][row]
-    if cell.startswith("-") or not (match := _LABEL.fullmatch(cell)):
+    if re.search("^-|<|≤|>(?!=)", cell) or not (match := _LABEL.fullmatch(cell)):
         problem = f"{cell[:60]!r} is no year or age; write a whole number, or remove it"
         raise sheet.error(problem, row, column)
-    return int(match[1]), int(bool(match[2]) or cell.startswith(("+", "≥", ">=")))
+    return int(match[1]), int(bool(match[2] or re.search("[+≥]|>=", cell)))
 
 
 def _labels(sheet: Sheet, column: int) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 
 from fishcount._arrays import Flags
 from fishcount.io import _capture_list, _history_column
+from fishcount.io._calendar import MONTHS
 from fishcount.io._mark import Groups, MarkFile, chosen_groups, is_mark
 from fishcount.io._sheet import TOTAL, Columns, Sheet, find_sheet
 from fishcount.io._source import (
@@ -25,6 +26,7 @@ _ROLES = _history_column.ROLES | {
     r"|event|night|day|week|month|year|season|time|datetime)|date_(caught|captured|of_capture)",
     "caught": r"caught|captured|seen|detected|present",
 }
+_MONTH = "month 0"
 _YES, _NO = {"1", "1.0", "1,0", "x", "true", "yes", "y"}, {"0", "0.0", "0,0", "false", "no", "n"}
 
 
@@ -66,6 +68,7 @@ def read_histories(
         If the file is faulty, or could be read in two ways.
     """
     source = open_source(path, options)
+    occasions = int(occasions) if isinstance(occasions, np.integer) else occasions
     labels = None if occasions is None or isinstance(occasions, int) else list(occasions)
     length = occasions if isinstance(occasions, int) else labels and len(labels)
     parts: dict[str, Any]
@@ -114,6 +117,9 @@ def _from_sheet(
     columns: Columns | None,
 ) -> dict[str, Any]:
     roles = sheet.roles(_history_column.ROLES, _only(columns, _history_column.ROLES))
+    flagged = [k for k, cells in enumerate(sheet.columns) if any(cells) and _mostly_flags(cells)]
+    if "history" not in roles and "tag" in roles and _is_list(sheet, roles["tag"], columns):
+        return _from_list(sheet, sheet.roles(_ROLES, columns), group, labels)
     history = _history_column.find_history(sheet, roles)
     if history is not None:
         roles["history"] = history
@@ -123,8 +129,7 @@ def _from_sheet(
         parts = {"histories": sheet.columns[history], "counts": counts, "occasions": labels}
         return parts | {"groups": _groups(sheet, roles)}
     free = [k for k in range(len(sheet.columns)) if k not in roles.values()]
-    flagged = [k for k in free if _mostly_flags(sheet.columns[k]) and any(sheet.columns[k])]
-    if len(flagged) < 2 or "occasion" in (columns or {}):
+    if len(set(flagged).intersection(free)) < 2:
         return _from_list(sheet, sheet.roles(_ROLES, columns), group, labels)
     wide = [sheet.named(name) for name in labels] if labels else _occasion_columns(sheet, free)
     sheet = sheet.one_group(group, roles.get("group"), {*roles.values(), *wide})
@@ -136,6 +141,13 @@ def _from_sheet(
     ]
     parts = {"histories": _flags(sheet, wide), "counts": counts, "groups": _groups(sheet, roles)}
     return parts | {"occasions": names if sheet.header_row else None}
+
+
+def _is_list(sheet: Sheet, tag: int, columns: Columns | None) -> bool:
+    """A heading such as "date" beside tags that repeat."""
+    dated = any(re.fullmatch(_ROLES["occasion"], name) for name in sheet.names)
+    repeats = len(set(sheet.columns[tag])) < len(sheet.row_numbers)
+    return "occasion" in (columns or {}) or (dated and repeats)
 
 
 def _only(columns: Columns | None, roles: dict[str, str]) -> Columns:
@@ -152,17 +164,25 @@ def _occasion_columns(sheet: Sheet, free: list[int]) -> list[int]:
     """From the first column of flags to the last, and any more that are named like them."""
     free = [k for k in free if not TOTAL.fullmatch(sheet.names[k])]
     free = [k for k in free if sheet.header[k] or sheet.header_row is None]
-    stem = {k: re.sub("[0-9]+", "0", sheet.names[k]) for k in free}
+    stem = {k: _stem(sheet.names[k]) for k in free}
     flagged = [k for k in free if _mostly_flags(sheet.columns[k]) and any(sheet.columns[k])]
     numbered = {stem[k] for k in flagged if "0" in stem[k]}
     wide = [k for k in free if stem[k] in numbered or (flagged and flagged[0] <= k <= flagged[-1])]
-    if odd := [k for k in wide if numbered and "0" not in stem[k]]:
+    if odd := [k for k in wide if numbered and ("0" not in stem[k] or stem[k] != stem[wide[0]])]:
         problem = "may or may not be an occasion; list the occasions' headings as occasions="
         raise sheet.error(problem, None, odd[0])
     figures = {k: list(map(int, re.findall("[0-9]{1,9}", sheet.names[k]))) for k in wide}
-    if len(numbered) == 1 and all(len(found) == 1 for found in figures.values()):
+    if stem[wide[0]] != _MONTH and all(len(found) == 1 for found in figures.values()):
         wide.sort(key=figures.__getitem__)
     return wide
+
+
+def _stem(name: str) -> str:
+    """What the headings of all occasions share: t1 and t10 both give t0."""
+    words = name.split("_")
+    if any(len(w) > 2 and m.startswith(w) for w in words for m in MONTHS.split()):
+        return _MONTH
+    return re.sub("[0-9]+(st|nd|rd|th)?", "0", name)
 
 
 def _flags(sheet: Sheet, columns: list[int]) -> Flags:
@@ -192,6 +212,10 @@ def _from_list(
             "tag with a date or occasion; name them with columns={'tag': ..., 'occasion': ...}"
         )
     seen = np.ones(len(sheet.row_numbers), bool)
+    if "count" in roles:
+        several = sheet.counts(roles["count"], negative=True) != 1
+        remedy = "give each its own tag and row, or say columns={'count': None}"
+        sheet.refuse(several, roles["count"], f"is not one animal; {remedy}")
     if "caught" in roles:
         seen = _flags(sheet, [roles["caught"]])[:, 0]
     caught, labels, animals = _capture_list.tabulate(

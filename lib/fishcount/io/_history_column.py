@@ -11,7 +11,8 @@ from fishcount.io._source import MOST_OCCASIONS
 
 ROLES = {
     "history": r"ch|eh|((capture|encounter)_?)?histor(y|ies)",
-    "count": r"n|freq(uency|uencies|s)?|counts?|animals|individuals|(n|no|number)_(of_)?\w+|number",
+    "count": r"n|freq(uency|uencies|s)?|counts?|animals|individuals|number"
+    r"|(n|no|number)_(of_)?(fish|animals|individuals|birds|tags)",
     "group": r"groups?|sex|stratum|age_(class|group)|class",
     "tag": r"((fish|animal|individual|pit|floy)_?)?(tag|id|mark|band|ring)"
     r"(_?(id|no|nr|number|code))?|animal|individual|fish",
@@ -63,7 +64,12 @@ def history_strings(sheet: Sheet, column: int, length: int | None) -> list[str]:
 def frequencies(sheet: Sheet, roles: dict[str, int], chosen: Columns | None) -> Floats:
     """One a row, unless some column that we do not know could be the frequencies."""
     if "count" in roles:
-        return sheet.counts(roles["count"], negative=True)
+        counts = sheet.counts(roles["count"], negative=True)
+        is_serial = counts.size > 2 and (np.diff(counts) == 1).all()
+        if is_serial and sheet.names[roles["count"]] == "number" and "count" not in (chosen or {}):
+            problem = "may be frequencies or tags; say which in columns=, as 'count' or 'tag'"
+            raise sheet.error(problem, None, roles["count"])
+        return counts
     others = [k for k in range(len(sheet.columns)) if k not in roles.values()]
     if sheet.header_row is None and len(others) == 1 and looks_numeric(sheet.columns[others[0]][0]):
         return sheet.counts(others[0], negative=True)

@@ -56,6 +56,13 @@ def read(source: Source) -> pd.DataFrame | None:
     for number, words in body:
         if len(words) < m:
             raise source.error(f"has {len(words)} values for {m} ages; write -1 for none", number)
+        if "?" in words[:m]:
+            raise source.error("has an empty cell; write -1 for a missing value", number)
+    labelled_rows = [words[0] for _, words in body if len(words) > m]
+    if labelled_rows == list(map(str, range(years[0], years[1] + 1))):
+        body = [(number, words[1:]) for number, words in body]
+    if by_age and (long := [number for number, words in body if len(words) > m]):
+        warn([f"{source.path.name}, row {long[0]}: values beyond its {m} ages are left out"])
     if code == 1 and any(len(words) >= m for _, words in lines[4 + n :]):
         warn([f"{source.path.name} has rows after {years[1]}, its last year; they are left out"])
     columns = [[words[k] for _, words in body] for k in range(m)]
@@ -69,11 +76,18 @@ def read(source: Source) -> pd.DataFrame | None:
 def _lines(source: Source) -> list[Row]:
     """The words of each line after the title."""
     if source.text is None:
-        rows = [(number, [cell for cell in cells if cell]) for number, cells in source.rows()]
+        rows = [(number, cells) for number, cells in source.rows()]
     else:
         lines = enumerate(source.text.split("\n", 2 * MOST_OCCASIONS + 10)[: 2 * MOST_OCCASIONS], 1)
-        rows = [(number, line.partition("#")[0].split()) for number, line in lines]
+        rows = [(number, _words(line.partition("#")[0].strip())) for number, line in lines]
     return [row for row in rows[1:] if row[1]]
+
+
+def _words(line: str) -> list[str]:
+    """Where tabs alone part the values, two in a row may enclose a blank."""
+    if " " not in line and "\t\t" in line:
+        return [word or "?" for word in line.split("\t")]
+    return line.split()
 
 
 def _fields(words: list[str], size: int) -> list[str]:

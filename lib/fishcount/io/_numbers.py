@@ -66,7 +66,8 @@ def decimal_mark(
     if source.separator == ",":
         return "."
     if whole:
-        return other if unmarked or not all(c.endswith("000") for c in unclear) else mark
+        padded = all(cell.endswith("000") for cell in unclear) and not unmarked
+        return mark if padded and (source.separator, mark) != (";", ".") else other
     if mark == "." and source.separator != ";" and not _mixed(wanted, unclear):
         return "."
     raise UnclearError(unclear[0], "could have a decimal mark or a thousands mark")

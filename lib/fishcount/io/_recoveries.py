@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable
 from typing import TypeAlias, Unpack
 
 import numpy as np
+import pandas as pd
 
 from fishcount._arrays import Floats
 from fishcount._warnings import warn
@@ -26,13 +27,13 @@ Counts: TypeAlias = tuple[Floats, Floats, int | None]
 
 _OUT = "(released?|tagged|tagging|banded|banding|ringed|marked|marking|stocked)"
 _BACK = "(recover(ed|y)|return(ed)?|recaptured?|caught)"
-_WHEN = r"(year|yr|date)_?(of_)?{0}|{0}(_?(year|yr|date|in))?"
+_WHEN = r"(year|yr|date)_?(of_)?{0}|{0}(_?(year|yr|date|in|on))?"
 _FISH_ROLES = _history_column.ROLES | {
     "release": _WHEN.format(_OUT),
     "recovery": _WHEN.format(_BACK),
 }
 _MATRIX_ROLES = {
-    "released": rf"((n|no|number|total|fish|tags)_?)?({_OUT}|releases)|n|number",
+    "released": rf"((n|no|number|total|fish|tags)_?)?({_OUT}|releases)|n|number(_of_fish)?",
     "year": rf"(year|yr|cohort)(_?(of_)?{_OUT})?|{_OUT}_?year",
     "group": _history_column.ROLES["group"] + "|age",
 }
@@ -139,11 +140,18 @@ def _from_sheet(
     sheet: Sheet, group: Hashable, last: int | None, occasions: int | None, columns: Columns | None
 ) -> Counts:
     numbered = [k for k, name in enumerate(sheet.names) if re.search("[0-9]", name)]
-    if len(numbered) >= 2 and not {"release", "history"} & set(columns or {}):
+    per_fish = all(
+        any(
+            re.fullmatch(_FISH_ROLES[role], n) and re.search("year|date|_on", n)
+            for n in sheet.names
+        )
+        for role in ("release", "recovery")
+    )
+    if len(numbered) >= 2 and not (per_fish or {"release", "history"} & set(columns or {})):
         return _from_triangle(sheet, numbered, group, columns)
     roles = sheet.roles(_FISH_ROLES, columns)
     if {"release", "recovery"} <= roles.keys():
-        return _from_fish(sheet, roles, group, last)
+        return _from_fish(sheet, roles, group, last, columns)
     if (history := _history_column.find_history(sheet, roles)) is None:
         raise sheet.source.error(
             f"its columns {sheet.header[:12]} show no years of a triangle, and no years of release "
@@ -169,7 +177,9 @@ def _years(sheet: Sheet, column: int) -> Floats:
     return _calendar.dates(sheet, column).dt.year.to_numpy(float)
 
 
-def _from_fish(sheet: Sheet, roles: dict[str, int], group: Hashable, last: int | None) -> Counts:
+def _from_fish(
+    sheet: Sheet, roles: dict[str, int], group: Hashable, last: int | None, columns: Columns | None
+) -> Counts:
     out, back = _years(sheet, roles["release"]), _years(sheet, roles["recovery"])
     sheet.refuse(np.isnan(out), roles["release"], "stands where the release belongs; fill it in")
     early = "is before the release; leave it blank if the fish was never returned"
@@ -179,16 +189,39 @@ def _from_fish(sheet: Sheet, roles: dict[str, int], group: Hashable, last: int |
     sheet.refuse(latest > last, roles["recovery"], f"is of a fish seen after last_year={last}")
     if last - first >= MOST_OCCASIONS:
         raise sheet.source.error(f"its years run from {first} to {last}; is one mistyped?")
-    counts = sheet.counts(roles["count"]) if "count" in roles else np.ones(out.size)
+    counts = _fish_in_each_row(sheet, roles, columns)
     chosen = sheet.one_group(group, roles.get("group"), set(roles.values()))
     counts = counts * np.isin(sheet.row_numbers, chosen.row_numbers)
     rows, returns = (np.nan_to_num(years - first).astype(int) for years in (out, back))
     return (*_tally(rows, returns, ~np.isnan(back), counts, last - first + 1), first)
 
 
+def _fish_in_each_row(sheet: Sheet, roles: dict[str, int], columns: Columns | None) -> Floats:
+    if "tag" in roles and "count" not in roles:
+        tags = sheet.columns[roles["tag"]]
+        if (
+            sheet.names[roles["tag"]] == "fish"
+            and "tag" not in (columns or {})
+            and all(map(str.isdecimal, tags))
+        ):
+            problem = "may be frequencies or tags; say which in columns=, as 'count' or 'tag'"
+            raise sheet.error(problem, None, roles["tag"])
+        repeated = pd.Series(tags).duplicated() & (pd.Series(tags) != "")
+        sheet.refuse(repeated, roles["tag"], "is there twice; list each fish once")
+        return np.ones(len(tags))
+    counts = _history_column.frequencies(sheet, roles, columns)
+    if "count" in roles:
+        sheet.refuse(counts < 0, roles["count"], "is negative; give 0 or more")
+    return counts
+
+
 def _from_triangle(
     sheet: Sheet, numbered: list[int], group: Hashable, columns: Columns | None
 ) -> Counts:
+    years_on_top = {sheet.header[k] for k in numbered if _first_figure(sheet.header[k]) > 999}
+    for name, cells in zip(sheet.header, sheet.columns, strict=True):
+        if name and years_on_top.issuperset(cells):  # the years of release, under any heading
+            columns = {"year": name, **(columns or {})}
     roles = sheet.roles(_MATRIX_ROLES, columns)
     numbered = [k for k in numbered if k not in roles.values() and not TOTAL.match(sheet.names[k])]
     if "released" not in roles or not 0 < len(numbered) <= MOST_OCCASIONS:

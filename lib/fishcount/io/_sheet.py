@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import TypeAlias
 
 import numpy as np
@@ -16,7 +16,9 @@ from fishcount.io._source import ReadError, Row, Source
 #: For each role that a column can play, the user's name for it; None if there is none.
 Columns: TypeAlias = Mapping[str, str | None]
 
-TOTAL = re.compile(r"(grand_|row_|column_)?(totals?|sums?|summe|gesamt|totalt|totaal)(_[a-z_]+)?")
+TOTAL = re.compile(
+    r"(grand_|row_|column_)?(totals?|sums?|summe|gesamt|totalt|totaal)(_(catch|count|fish|number|returns|recoveries|released|recovered))?"
+)
 _UNIT = re.compile(r"-?|[(\[].*[)\]]|[mck]?[mg]|years?|days?|%")
 
 
@@ -137,12 +139,14 @@ def find_sheet(source: Source, is_data: Callable[[list[str]], bool] | None = Non
     (header_row, header), body = filled[0], filled[1:]
     if is_data and is_data(header) and source.options.get("header_row") is None:
         header_row, header, body = None, [""] * max(len(row[1]) for row in filled), filled
-    if body and len(header) > 1 and all(map(_UNIT.fullmatch, body[0][1])):
+    if len(body) > 1 and _is_units(body[0][1], body[1][1]):
         body = body[1:]
     body = _without_footer([row for row in body if row[1] != header], len(header))
     if not body:
         raise source.error("has a header and no rows under it; add the data")
     for number, cells in body:
+        if re.fullmatch("(sub_?)?totals?", plain(cells[0])):
+            raise source.error("is a total among the data; remove it", number)
         if len(cells) > len(header):
             raise source.error(
                 f"has {len(cells)} cells under {len(header)} headings; name every column, quote "
@@ -167,17 +171,36 @@ def _header_position(
     for i, ((number, cells), (next_number, below)) in enumerate(pairwise(rows)):
         if _numbers.looks_numeric(cells[0]) or (is_data and is_data(cells)):
             return i
-        words_below = not any(map(_numbers.looks_numeric, below))
-        narrow = len(cells) < width and (
-            len(cells) == 1 or words_below or len(below) > width / 2 >= len(cells)
-        )
-        set_apart = len(cells) < len(below) and next_number > number + 1
-        one_column = width == 1 and words_below and _numbers.looks_numeric(rows[-1][1][0])
-        if not (narrow or set_apart or one_column or cells[0].startswith("# ")) or (
-            len(cells) > 1 and all(map(_numbers.looks_numeric, below)) and len(cells) > width / 2
-        ):
+        if not _is_title(cells, below, width, next_number > number + 1, rows[-1][1]):
             return i
     return 0
+
+
+def _is_title(cells: list[str], below: list[str], width: int, apart: bool, last: list[str]) -> bool:
+    """`width` is that of most rows, and `apart` says that an empty row follows."""
+    numbers_below = [_numbers.looks_numeric(cell) for cell in below]
+    may_be_header = not any(numbers_below) and not any(
+        cell and (cell.casefold() in _numbers.BLANKS or _UNIT.fullmatch(cell)) for cell in below
+    )
+    header_below = may_be_header and any(map(_numbers.looks_numeric, last))
+    if len(cells) > max(1, width / 2) and all(numbers_below):
+        return False
+    if cells[0].startswith("# ") or (apart and len(cells) < len(below)):
+        return True
+    if sum(map(bool, cells)) == 1:
+        if width == 1 == len(cells):
+            return header_below
+        return len(cells) == 1 or 2 < len(cells) <= len(below)  # or a heading over headings
+    return len(cells) < width and (header_below or len(below) > width / 2 >= len(cells))
+
+
+def _is_units(cells: list[str], below: list[str]) -> bool:
+    """A bare "m" is a unit only above a number; above a word it may be a male."""
+    pairs = [(cell, under) for cell, under in zip_longest(cells, below, fillvalue="") if cell]
+    bare = [under for cell, under in pairs if cell[0].isalpha()]
+    is_blank = len(below) == 1 and cells == ["-"]
+    units = all(_UNIT.fullmatch(cell) for cell, _ in pairs)
+    return units and not is_blank and all(map(_numbers.looks_numeric, bare))
 
 
 def _without_footer(body: list[Row], width: int) -> list[Row]:

@@ -145,6 +145,9 @@ def _guess_separator(text: str) -> str:
     """The first mark that splits most lines. A comma comes late, since numbers may hold one."""
     sample = re.sub(r'"[^"]*"', "x", text[:100_000])
     lines = [line for line in sample.split("\n") if line.strip()][:200]
+    one_heading = len(lines) > 1 and re.fullmatch(r"[^\s,;|]+", lines[0])
+    if one_heading and all(re.fullmatch(r"-?[0-9]+(,[0-9]+)?", line) for line in lines[1:]):
+        return ";"  # one column, with decimal commas
     for mark in "\t;|,":
         if sum(mark in line for line in lines) > len(lines) / 2:
             spaced = mark == "," and all(re.search(r"[^, ] +[^, ]", line) for line in lines)

@@ -75,7 +75,14 @@ def _typed(sheet: Sheet, column: int) -> pd.Series:
     if _calendar.holds_dates(sheet, column):
         return _calendar.dates(sheet, column)
     is_position = re.search(r"(^|_)(lat|lon|long|latitude|longitude)(_|$)", name)
-    if is_position and any(re.search("[NSEW°º]", cell.upper()) for cell in cells):
+    lettered = [bool(re.search("[NSEW]$|^[NSEW]", cell.upper())) for cell in cells]
+    if is_position and re.search("_(w|west|s|south)$", name) and not any(lettered):
+        return -_degrees(sheet, column).abs()
+    if is_position and (any(lettered) or any("°" in cell or "º" in cell for cell in cells)):
+        if any(re.search("[SW]", cell.upper()) for cell in cells):
+            bare = {c for c, has in zip(cells, lettered, strict=True) if not has and c[0] != "-"}
+            unsure = [cell in bare for cell in sheet.columns[column]]
+            sheet.refuse(unsure, column, "has no N, S, E or W as the others do; add it")
         return _degrees(sheet, column)
     if name == "age" and any(cell.endswith("+") for cell in cells):
         sheet.refuse(
@@ -94,7 +101,7 @@ def _typed(sheet: Sheet, column: int) -> pd.Series:
     counts = bool(re.fullmatch(_COUNTS, name)) and all(
         re.fullmatch(r"[1-9]\d{0,2}([.,]\d{3})*|\d+", cell) for cell in cells
     )
-    values = sheet.numbers([column], whole=counts and sheet.source.separator == ";")[:, 0]
+    values = sheet.numbers([column], whole=counts and sheet.source.separator != ",")[:, 0]
     is_whole = (values % 1 == 0).all() and np.abs(values).max() < 2**53
     return pd.Series(values.astype(int) if is_whole else values)
 

@@ -11,9 +11,9 @@ from pathlib import Path
 import pandas as pd
 
 from fishcount.report._handouts import write_handouts
-from fishcount.report._new_book import copy_book
 from fishcount.report._home import home
 from fishcount.report._ledger import listed
+from fishcount.report._new_book import copy_book
 from fishcount.report._records import COLUMNS
 from fishcount.report._sources import papers
 from fishcount.report._summaries import scoreboard

@@ -1,20 +1,19 @@
 """Seeded generators of data with a known truth."""
 
 from fishcount.simulate._open_population import OpenPopulation, open_population
+from fishcount.simulate._projects import project, project_truth
 from fishcount.simulate._returns import recoveries, returns
 from fishcount.simulate._single_fish import growth, movement
 from fishcount.simulate._stock import Stock, stock
 
-from fishcount.simulate._projects import project, project_truth
-
 __all__ = [
-    "project",
-    "project_truth",
     "OpenPopulation",
     "Stock",
     "growth",
     "movement",
     "open_population",
+    "project",
+    "project_truth",
     "recoveries",
     "returns",
     "stock",

@@ -63,7 +63,7 @@ def _salmon(rng: np.random.Generator) -> Study:
 
 def _trout(rng: np.random.Generator) -> Study:
     model = str(rng.choice(["M1", "M2", "M3"]))
-    S, f = np.full(5, rng.uniform(0.4, 0.6)), np.full(6, rng.uniform(0.1, 0.14))
+    S, f = np.full(5, rng.uniform(0.4, 0.55)), np.full(6, rng.uniform(0.1, 0.14))
     if model != "M3":
         f *= rng.permutation(np.linspace(0.6, 1.4, 6))
     if model == "M1":
@@ -89,7 +89,9 @@ def _pond(rng: np.random.Generator) -> Study:
 
 
 def _stock(rng: np.random.Generator) -> Study:
-    effort = np.linspace(*rng.uniform(1.2, 2.4, 2), 20) * rng.uniform(0.9, 1.1, 20)
+    effort = np.linspace(rng.uniform(1.2, 2.4), rng.uniform(1.2, 2.4), 20) * rng.uniform(
+        0.9, 1.1, 20
+    )
     M, selectivity = round(rng.uniform(0.15, 0.3), 2), [1, 3, 5, 6, 6, 6, 6, 6]
     fish = stock(
         effort=effort, selectivity=selectivity, natural_mortality=M, catch_sd=0.15, seed=rng
