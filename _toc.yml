@@ -24,6 +24,9 @@ parts:
     chapters:
       - file: book/cohorts/stock
       - file: book/cohorts/tables
+  - caption: In closing
+    chapters:
+      - file: book/closing/trust
   - caption: Guide
     chapters:
       - file: book/guide/choosing

@@ -54,7 +54,8 @@ def book(extra: list[str]) -> int:
 
 
 def test(extra: list[str]) -> int:
-    return call(SCRIPTS / "python", "-m", "pytest", *extra)
+    parallel = ["-n", "auto", "--maxprocesses=4", "--dist=loadfile"]  # a page's cells stay in order
+    return call(SCRIPTS / "python", "-m", "pytest", *parallel, *extra)
 
 
 def main(arguments: list[str]) -> int:

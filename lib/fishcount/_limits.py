@@ -28,6 +28,17 @@ def symmetric_limits(estimate: ArrayLike, se: ArrayLike, level: float, df: Any =
         return Interval(frozen(centre - spread), frozen(centre + spread))
 
 
+def log_limits(estimate: ArrayLike, se: ArrayLike, level: float) -> Interval:
+    """Symmetric in the log; an estimate that is not positive keeps the symmetric limits."""
+    x, error = floats(estimate, se)
+    low, high = symmetric_limits(x, error, level)
+    with np.errstate(all="ignore"):
+        factor = np.exp(-ndtri(tail_of(level)) * error / x)
+        return Interval(
+            frozen(np.where(x > 0, x / factor, low)), frozen(np.where(x > 0, x * factor, high))
+        )
+
+
 def abundance_limits(estimate: ArrayLike, se: ArrayLike, seen: ArrayLike, level: float) -> Interval:
     """Log-normal in the animals never seen; symmetric where the estimate leaves none."""
     N, error, known = floats(estimate, se, seen)

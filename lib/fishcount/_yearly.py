@@ -13,7 +13,7 @@ import pandas as pd
 
 from fishcount import _checks
 from fishcount._arrays import Floats, frozen
-from fishcount._limits import symmetric_limits
+from fishcount._limits import log_limits, symmetric_limits
 from fishcount._plots import draw_series
 from fishcount._result import Interval, Result, estimate_rows
 
@@ -57,17 +57,27 @@ class YearlyResult(Result):
         """Arranged as ``estimates``."""
         return self._by_parameter(self._se())
 
-    def interval(self, parameter: str = "survival", level: float = 0.95) -> Interval:
-        """One parameter's estimates, plus and minus z standard errors."""
-        estimates = self.estimates[_checks.choice("parameter", parameter, self.estimates)]
-        return symmetric_limits(estimates, self.standard_errors[parameter], level)
+    def interval(
+        self, parameter: str = "survival", level: float = 0.95, method: str = "auto"
+    ) -> Interval:
+        """Confidence limits for one parameter's estimates.
 
-    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
+        ``"wald"`` is the papers' form, the estimate ± z standard errors. ``"log"`` is that on
+        a log scale, and covers better in small studies. ``"auto"`` is ``"log"``, except for
+        births, which can be negative.
+        """
+        estimates = self.estimates[_checks.choice("parameter", parameter, self.estimates)]
+        if _checks.choice("method", method, ["auto", "log", "wald"]) == "auto":
+            method = "wald" if parameter == "births" else "log"
+        limits = log_limits if method == "log" else symmetric_limits
+        return limits(estimates, self.standard_errors[parameter], level)
+
+    def to_frame(self, level: float = 0.95, method: str = "auto") -> pd.DataFrame:
         """One row an estimate, with the limits of ``interval``.
 
         The label is the occasion, or ``"all"`` for a constant. A batch gives each data set in turn.
         """
-        return self._frame([self.interval(name, level) for name in self.estimates])
+        return self._frame([self.interval(name, level, method) for name in self.estimates])
 
     def _frame(self, limits: list[Interval]) -> pd.DataFrame:
         low, high = (np.concatenate(side, axis=-1) for side in zip(*limits, strict=True))

@@ -10,6 +10,7 @@ import pandas as pd
 
 from fishcount import _checks
 from fishcount._arrays import Floats, frozen
+from fishcount._limits import symmetric_limits
 from fishcount._result import Result, estimate_rows
 from fishcount._style import colour
 from fishcount._warnings import warn
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
     from fishcount.cohorts._separable_result import SeparableResult
 
-_PILOT_FITS = 20
+_PILOT_FITS = 12
 
 
 def retrospective(full: SeparableResult, peels: int, progress: bool) -> RetrospectiveResult:
@@ -125,7 +126,9 @@ def bootstrap(
         (failed > 0, f"{failed} of {repeats} resamples have no solution, so errors are too small"),
     )
     warn(notes)
-    return BootstrapResult(fit=fit, samples=frozen(samples), notes=notes)
+    n_years, n_ages = fitted.shape
+    df = max(pool.size - (n_years + n_ages) * (1 + (fit.model == "tsvpa")), 2)
+    return BootstrapResult(fit=fit, samples=frozen(samples), _df=df, notes=notes)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -142,17 +145,19 @@ class BootstrapResult(Result):
 
     fit: SeparableResult
     samples: Floats
+    _df: int
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """The fit's estimates, with the resamples' standard deviations, and limits.
 
-        The limits turn the resamples' percentiles about the estimate, on a log scale, so that
-        they lean against any bias.
+        The limits are Student's on a log scale, moved against any bias that the resamples show.
         """
-        tail = (1 - _checks.probability("level", level)) / 2
         rows = self.fit.to_frame()
-        percentiles = np.quantile(self.samples, [1 - tail, tail], axis=0)
-        low, high = rows["estimate"].to_numpy() ** 2 / np.maximum(percentiles, 1e-300)
+        estimates, logs = (np.log(np.maximum(x, 1e-300)) for x in (rows["estimate"], self.samples))
+        centre, spread = 2 * estimates - logs.mean(axis=0), logs.std(axis=0, ddof=1)
+        # Both the resamples and the residuals that they are drawn from are few.
+        df = 1 / (1 / (len(logs) - 1) + 1 / self._df)
+        low, high = np.exp(symmetric_limits(centre, spread, level, df))
         return rows.assign(se=self.samples.std(axis=0, ddof=1), low=low, high=high)
 
     def _shown(self) -> pd.DataFrame:

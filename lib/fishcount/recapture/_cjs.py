@@ -233,8 +233,16 @@ class CjsResult(LikelihoodResult):
         """AICc with the log-likelihood divided by ``c_hat``."""
         return float(self.qaic + self._correction())
 
-    def interval(self, parameter: str = "survival", level: float = 0.95) -> Interval:
-        """Limits that are symmetric on the logit scale, and so stay within 0 to 1."""
+    def interval(
+        self, parameter: str = "survival", level: float = 0.95, method: str = "auto"
+    ) -> Interval:
+        """Confidence limits for one parameter's estimates.
+
+        ``"logit"``, which ``"auto"`` chooses, is symmetric on that scale, and so stays within
+        0 to 1. ``"wald"`` and ``"log"`` are as for :func:`jolly_seber`.
+        """
+        if _checks.choice("method", method, ["auto", "logit", "log", "wald"]) in ("log", "wald"):
+            return super().interval(parameter, level, method)
         x = self.estimates[_checks.choice("parameter", parameter, self.estimates)]
         with np.errstate(divide="ignore", invalid="ignore"):
             limits = symmetric_limits(

@@ -25,6 +25,7 @@ from fishcount.recapture._fit_tests import capture_tests
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_ROUGH = 0.1  # a standard error, as a share of its estimate
 _RATES = ("survival", "young_survival", "capture")
 
 
@@ -71,7 +72,16 @@ class OpenPopulationResult(YearlyResult):
         with np.errstate(invalid="ignore"):
             se = np.sqrt(_formulas.variance_of_mean(covariance, weights))
         text = "a survival or its variance is missing or 0{}, so the mean has no error; try cjs()"
-        notes = _checks.doubts(None, (~np.isfinite(mean + se), text))
+        rough = self.standard_errors["survival"] > _ROUGH * self.estimates["survival"]
+        low = (
+            "the survivals are too rough to weight{}, so this mean is too low and its limits "
+            "too narrow; use the plain mean, or cjs()"
+        )
+        notes = _checks.doubts(
+            None,
+            (~np.isfinite(mean + se), text),
+            (rough.any(axis=-1) & (method == "hanover"), low),
+        )
         warn(notes)
         return MeanSurvival(
             method=method,

@@ -53,11 +53,12 @@ class BandRecoveryResult(LikelihoodResult):
         return self._labelled(self.c_hat * self._fit.covariance())
 
     def interval(
-        self, parameter: str = "survival", level: float = 0.95, method: str = "wald"
+        self, parameter: str = "survival", level: float = 0.95, method: str = "auto"
     ) -> Interval:
         """Confidence limits for one parameter in each year.
 
-        ``"wald"`` is the estimate ± z standard errors, as in Robson and Youngs.
+        ``"wald"`` is the estimate ± z standard errors, as in Robson and Youngs. ``"log"``,
+        which ``"auto"`` chooses, is that on a log scale, and covers better in small studies.
         ``"profile"`` keeps every value that a likelihood-ratio test accepts, which suits
         few returns better. It takes one data set, and ignores any bias correction.
 
@@ -70,8 +71,8 @@ class BandRecoveryResult(LikelihoodResult):
         """
         if parameter == "survival" and parameter not in self.estimates:
             raise ValueError(f"{self.model} needs more releases to estimate survival; try M3")
-        if _checks.choice("method", method, ["wald", "profile"]) == "wald":
-            return super().interval(parameter, level)
+        if _checks.choice("method", method, ["auto", "log", "wald", "profile"]) != "profile":
+            return super().interval(parameter, level, method)
         estimates = self.estimates[_checks.choice("parameter", parameter, self.estimates)]
         self._require_one_study()
         design = Design.of(self.model, *self.tags.recovered.shape)
@@ -82,13 +83,6 @@ class BandRecoveryResult(LikelihoodResult):
             for key, x in zip(keys, estimates, strict=True)
         ]
         return Interval(*map(frozen, np.transpose(limits)))
-
-    def to_frame(self, level: float = 0.95, method: str = "wald") -> pd.DataFrame:
-        """One row an estimate, with the limits of :meth:`interval`.
-
-        The label is the year, or ``"all"`` for a constant. A batch gives each data set in turn.
-        """
-        return self._frame([self.interval(name, level, method) for name in self.estimates])
 
     def sufficient_statistics(self) -> pd.DataFrame:
         """All that M1 uses of ``tags``, by year.
