@@ -15,7 +15,6 @@ parse:
 bibtex_bibfiles: [book/references.bib]
 
 html:
-  use_multitoc_numbering: false  # unused, and it stops pages from being executed side by side
   extra_footer: Text under CC BY 4.0, code under the MIT licence.
 
 sphinx:
@@ -27,6 +26,7 @@ sphinx:
     - sphinx_exercise
     - sphinx-mathjax-offline
   config:
+    use_multitoc_numbering: false  # unused, and it stops pages from being executed side by side
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_output_stderr: error  # a stray warning fails the build; show one on purpose by catching it

@@ -57,7 +57,8 @@ def fabens(
 
     The increment is (L∞ − L₁)(1 − exp(−K Δt)), fitted by least squares. No starting values
     are needed: every K is searched. Fish that shrank are kept, since dropping them biases
-    the fit. If fish differ in their own L∞, the method overestimates it.
+    the fit. If fish differ in their own L∞, the method overestimates it. Errors in the
+    lengths at release lower it, by more than the limits allow for in a large study.
 
     Parameters
     ----------

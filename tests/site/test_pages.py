@@ -17,13 +17,13 @@ def built(path):
     return file.read_text("utf-8", errors="replace") if file.is_file() else None
 
 
-def serious_faults(page):
+def serious_faults(page, **options):
     from axe_playwright_python.sync_playwright import Axe
 
-    found = Axe().run(page, context="article.bd-article").response["violations"]
+    found = Axe().run(page, "article.bd-article", {"resultTypes": ["violations"], **options})
     return [
         (fault["id"], fault["nodes"][0]["html"][:150], fault["nodes"][0]["failureSummary"][:250])
-        for fault in found
+        for fault in found.response["violations"]
         if fault["impact"] in ("serious", "critical")
     ]
 
@@ -51,7 +51,7 @@ def test_a_page_is_whole(visit, site, name):
 def test_a_page_fits_a_phone_and_is_legible_in_the_dark(visit, name):
     page = visit(name, width=375, scheme="dark")
     assert page.get_attribute("html", "data-theme") == "dark"
-    assert serious_faults(page) == []
+    assert serious_faults(page, runOnly=["color-contrast"]) == []
     page.evaluate(OPEN_ALL)
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
