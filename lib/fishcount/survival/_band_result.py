@@ -176,7 +176,7 @@ class BandRecoveryResult(LikelihoodResult):
 
     def _title(self) -> str:
         title = f"Band-recovery model {self.model}{', bias-corrected' * self.bias_corrected}"
-        title += f", c-hat {self.c_hat:.3g}" * (self.c_hat != 1) + ", with 95% Wald limits"
+        title += f", c-hat {self.c_hat:.3g}" * (self.c_hat != 1) + ", with 95% limits"
         if self.model not in ("M2", "M3"):
             title += "; rates that cannot be told apart at the end of the study are left out"
         return title
