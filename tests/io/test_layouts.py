@@ -154,7 +154,7 @@ def test_a_table_of_fish(saved):
     expected = {
         "tag": ["007", "12"],
         "length_cm": [61.5, np.nan],
-        "release_date": pd.to_datetime(["1938-11-07", None]),
+        "release_date": pd.to_datetime(["1938-11-07", None]).as_unit("us"),
         "lon": [-73.5, -2.25],
     }
     pd.testing.assert_frame_equal(fish, pd.DataFrame(expected), check_dtype=False)
