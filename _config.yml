@@ -26,7 +26,6 @@ sphinx:
     - sphinx_exercise
     - sphinx-mathjax-offline
   config:
-    use_multitoc_numbering: false  # unused, and it stops pages from being executed side by side
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_output_stderr: error  # a stray warning fails the build; show one on purpose by catching it

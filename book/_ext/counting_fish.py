@@ -13,6 +13,13 @@ from fishcount.report import Comparison
 from fishcount.report._handouts import chapter_pages, handout
 from fishcount.report._plain_text import handout_name
 
+# These do not declare that pages may be read in parallel, but keep nothing while one is read.
+_SILENT_BUT_SAFE = {
+    "sphinx_jupyterbook_latex",
+    "sphinx_multitoc_numbering",
+    "sphinx-mathjax-offline",
+}
+
 
 def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
     """Jupyter Book adds Thebe's scripts though it is off, and they throw on every page."""
@@ -51,6 +58,17 @@ def offer_handout(
     )
 
 
+def read_side_by_side(app: Sphinx, environment: Any, pages: list[str]) -> None:
+    """Jupyter Book has no option for it, and executing the pages is most of the build."""
+    for name in _SILENT_BUT_SAFE & set(app.extensions):
+        app.extensions[name].parallel_read_safe = True
+    if unsure := [name for name, e in app.extensions.items() if not e.parallel_read_safe]:
+        print(f"Executing one page at a time, for the sake of {', '.join(unsure)}", flush=True)
+        return
+    pages[:] = pages[::2] + pages[1::2]  # or one process gets all the slow chapters
+    app.parallel = min(os.cpu_count() or 1, 4)
+
+
 def hide_constructor(app: Sphinx, what: str, name: str, obj: Any, *rest: Any) -> Any:
     """Results come from functions, so their constructors are no part of the interface."""
     made_for_you = what == "class" and issubclass(obj, Result | Comparison)
@@ -58,8 +76,7 @@ def hide_constructor(app: Sphinx, what: str, name: str, obj: Any, *rest: Any) ->
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    # Jupyter Book has no option for it, and the pages spend their time in their own kernels.
-    app.parallel = min(os.cpu_count() or 1, 4)
+    app.connect("env-before-read-docs", read_side_by_side)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("html-page-context", offer_handout, priority=900)
     app.connect("autodoc-process-signature", hide_constructor)
