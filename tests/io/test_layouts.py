@@ -258,3 +258,14 @@ def test_other_packages_tables_of_years_by_ages(reference):
         assert table.isna().sum().sum() == (18 if path.match("nsher/cn.dat") else 0), path
     for path in (reference / "catch-at-age").glob("*/sam_summary.csv"):
         np.testing.assert_allclose(fc.read_table(path), pd.read_csv(path))
+
+
+def test_a_files_labels_stay_text_in_displays_and_plots(saved, axes):
+    header = "<b>,$\\x$,$a_$,last"
+    rows = ["1,1,0,1", "1,0,1,1", "1,1,1,0", "0,1,0,1", "0,0,1,0", "0,0,1,1", "1,0,0,0", "0,1,0,0"]
+    result = fc.jolly_seber(
+        fc.read_histories(saved("\n".join([header, *rows * 3, *rows[-2:] * 9])))
+    )
+    assert "&lt;b&gt;" in result._repr_html_()
+    assert "<b>" not in result._repr_html_()
+    result.plot(axes).figure.canvas.draw()
