@@ -14,9 +14,13 @@ os.environ.setdefault("MPLBACKEND", "agg")
 class MystNotebook(IPyNbFile):
     def collect(self):
         source = self.path
-        copy = self.config.cache.mkdir("notebooks") / source.relative_to(BOOK).with_suffix(".ipynb")
+        worker = os.environ.get("PYTEST_XDIST_WORKER", "main")  # each collects every page
+        copy = self.config.cache.mkdir(f"notebooks-{worker}") / source.relative_to(
+            BOOK
+        ).with_suffix(".ipynb")
         copy.parent.mkdir(parents=True, exist_ok=True)
         jupytext.write(jupytext.read(source), copy)
+        # nbval reads the notebook at self.path, and later starts the kernel in its folder.
         self.path = copy
         try:
             return list(super().collect())

@@ -131,6 +131,14 @@ def test_workbooks_that_need_a_word(tmp_path):
         fc.read_histories(workbook(path, one=[["ch"], [10101010101010101]]))
 
 
+def test_a_formula_may_give_empty_text(tmp_path):
+    written_here = workbook(tmp_path / "a.xlsx", one=[["x", "y"], [1, '=""']])
+    with zipfile.ZipFile(written_here) as old, zipfile.ZipFile(tmp_path / "b.xlsx", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b'<c r="B2"', b'<c r="B2" t="str"'))
+    assert fc.read_table(tmp_path / "b.xlsx").y.isna().all()
+
+
 def test_options_settle_what_is_ambiguous(saved):
     path = saved("mass;date\n1,500;01/02/2020\n")
     for decimal, day_first, mass, month in [(",", True, 1.5, 2), (".", False, 1500, 1)]:

@@ -91,8 +91,8 @@ def stratified_petersen(
         recaptured=frozen(given.recaptured, int),
         unmarked=frozen(given.unmarked, int),
         estimator=estimator,
-        releases=strata.releases,
-        recoveries=strata.recoveries,
+        release_labels=strata.releases,
+        recovery_labels=strata.recoveries,
         notes=notes,
         _strata=strata,
         **{name: frozen(values) for name, values in fit.items()},
@@ -167,7 +167,7 @@ class StratifiedResult(Result):
     release_abundance, release_se, recovery_abundance, recovery_se : array
         The same by stratum. Darroch's estimator gives NaN for the side with more strata,
         which the data cannot identify. Schaefer's gives no standard errors by stratum.
-    releases, recoveries : tuple
+    release_labels, recovery_labels : tuple
         The names of the strata, after pooling.
     marked, recaptured, unmarked, estimator
         The inputs, before pooling.
@@ -177,8 +177,8 @@ class StratifiedResult(Result):
     recaptured: Floats
     unmarked: Floats
     estimator: str
-    releases: tuple[Hashable, ...]
-    recoveries: tuple[Hashable, ...]
+    release_labels: tuple[Hashable, ...]
+    recovery_labels: tuple[Hashable, ...]
     estimate: OneOrMany
     se: OneOrMany
     release_abundance: Floats
@@ -200,7 +200,7 @@ class StratifiedResult(Result):
     def goodness_of_fit(self) -> ChiSquareTest:
         """Pearson's test of Darroch's model. Only a table that is not square leaves any to test."""
         self._strata.require_one_study()
-        df = len(self.recoveries) - len(self.releases)
+        df = len(self.recovery_labels) - len(self.release_labels)
         if self.estimator != "darroch" or df == 0:
             raise ValueError(
                 'only estimator="darroch" with unequal numbers of release and recovery strata '
@@ -239,7 +239,7 @@ class StratifiedResult(Result):
 
     def _title(self) -> str:
         title = f"Stratified Petersen estimate ({self.estimator}), with 95% limits"
-        extra = len(self.recoveries) - len(self.releases)
+        extra = len(self.recovery_labels) - len(self.release_labels)
         if self.estimator == "darroch" and extra:
             title += f"; {'recovery' if extra > 0 else 'release'} strata are too many to estimate"
         return title

@@ -27,7 +27,8 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _NOTES = re.compile(r"read ?me|notes?|about|info|metadata|legend", re.IGNORECASE)
-_UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+# A formula with no value, unless its value is the empty text.
+_UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
 class ReadError(ValueError):

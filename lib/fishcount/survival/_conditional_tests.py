@@ -27,16 +27,14 @@ class Table(NamedTuple):
     counts: Floats  # batch, kinds of tag, years
 
 
-def cohort_test(
-    recoveries: Any, *, pool: Pool = "auto", minimum_expected: float = 2
-) -> ChiSquareTest:
+def cohort_test(tags: Any, *, pool: Pool = "auto", minimum_expected: float = 2) -> ChiSquareTest:
     """Test whether all releases are returned in the same pattern of years, as M1 assumes.
 
     The test does not need the numbers released.
 
     Parameters
     ----------
-    recoveries : RecoveryMatrix or rows
+    tags : RecoveryMatrix or rows
         The data, or just the returns in any form that :class:`RecoveryMatrix` takes. For a
         batch, the statistic and P value are arrays, and the pooling and ``cells`` are those
         of the batch's mean.
@@ -61,14 +59,14 @@ def cohort_test(
     statistic df p_value
         3.719  3  0.2934
     """
-    returns, years = _returns_of(recoveries)
+    returns, years = _returns_of(tags)
     return tested(
         "one pattern of returns for all releases", tables(returns, years), pool, minimum_expected
     )
 
 
 def tagging_effect_test(
-    recoveries: Any, *, lasting: int = 1, minimum_expected: float = 2
+    tags: Any, *, lasting: int = 1, minimum_expected: float = 2
 ) -> ChiSquareTest:
     """Test whether newly tagged animals are returned differently for a time.
 
@@ -78,7 +76,7 @@ def tagging_effect_test(
 
     Parameters
     ----------
-    recoveries, minimum_expected
+    tags, minimum_expected
         As in :func:`cohort_test`.
     lasting : int
         How many years the effect may last. The second year is set against those after it,
@@ -104,17 +102,17 @@ def tagging_effect_test(
             table.years[step : step + 2],
             np.add.reduceat(table.counts, [step, step + 1], axis=-1),
         )
-        for table in tables(*_returns_of(recoveries))
+        for table in tables(*_returns_of(tags))
         for step in range(min(steps, len(table.years) - 1))
     ]
     span = "year" if steps == 1 else f"{steps} years"
     return tested(f"no effect of tagging in the first {span}", parts, None, minimum_expected)
 
 
-def _returns_of(recoveries: Any) -> tuple[Floats, Labels]:
-    if isinstance(recoveries, RecoveryMatrix):
-        return recoveries.recovered, recoveries.years
-    return checked_returns(recoveries)
+def _returns_of(tags: Any) -> tuple[Floats, Labels]:
+    if isinstance(tags, RecoveryMatrix):
+        return tags.recovered, tags.years
+    return checked_returns(tags)
 
 
 def tables(
