@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fishcount._arrays import OneOrMany
-from fishcount._style import style_context
+from fishcount._style import drawing_on
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,11 +59,7 @@ class Result(Immutable, ABC):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the result on `ax`, or on a new figure, and return the axes."""
-        import matplotlib.pyplot as plt
-
-        with style_context():
-            if ax is None:
-                _, ax = plt.subplots()
+        with drawing_on(ax) as ax:
             self._draw(ax)
         return ax
 

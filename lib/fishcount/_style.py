@@ -8,6 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+if TYPE_CHECKING:
     from matplotlib.axis import Axis
 
 _STYLE_FILE = Path(__file__).with_name("fishcount.mplstyle")
@@ -56,3 +59,12 @@ def with_commas(axis: Axis) -> None:
 def literal(text: str) -> str:
     """Keeps Matplotlib from reading a user's label as mathematics."""
     return text.replace("$", r"\$")
+
+
+@contextmanager
+def drawing_on(ax: Axes | None) -> Iterator[Axes]:
+    """The given axes, or those of a new figure, with the package's style in force."""
+    import matplotlib.pyplot as plt
+
+    with style_context():
+        yield plt.subplots()[1] if ax is None else ax

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from fishcount._style import colour, style_context
+from fishcount._style import colour, drawing_on
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,18 +15,11 @@ if TYPE_CHECKING:
 _LARGEST_BUBBLE = 170  # square points
 
 
-def _axes(ax: Axes | None) -> Axes:
-    import matplotlib.pyplot as plt
-
-    return plt.subplots()[1] if ax is None else ax
-
-
 def bubbles(residuals: pd.DataFrame, ax: Axes | None) -> Axes:
     values = residuals.to_numpy()
     ages, years = np.meshgrid(residuals.columns, residuals.index)
     largest = max(float(np.nanmax(np.abs(values))), 1e-3)
-    with style_context():
-        ax = _axes(ax)
+    with drawing_on(ax) as ax:
         for sign, face, edge in [(1, colour(0), colour(0)), (-1, "none", colour(1))]:
             shown = sign * values > 0
             sizes = _LARGEST_BUBBLE * np.abs(values[shown]) / largest
@@ -43,8 +36,7 @@ def loss(profile: pd.DataFrame, M: float, effort: float, least: float, ax: Axes 
     names = {"natural_mortality": "Natural mortality, M", "terminal_effort": "Terminal effort"}
     best = {"natural_mortality": M, "terminal_effort": effort}
     searched = [name for name in names if profile[name].nunique() > 1]
-    with style_context():
-        ax = _axes(ax)
+    with drawing_on(ax) as ax:
         if len(searched) == 1:
             (name,) = searched
             ax.plot(profile[name], profile["loss"], color=colour(0))

@@ -15,7 +15,6 @@ from fishcount.io._source import (
     MOST_OCCASIONS,
     FileOptions,
     FilePath,
-    ReadError,
     Source,
     open_source,
 )
@@ -79,16 +78,12 @@ def read_histories(
             raise source.error("is not in MARK's format, so it needs no groups=; use group=")
         sheet = find_sheet(source, _is_data)
         parts = _from_sheet(sheet, group, labels, length or None, columns)
-    try:
+    with source.named_in_errors():
         if len(parts["histories"][0]) > MOST_OCCASIONS:
             raise ValueError(f"has over {MOST_OCCASIONS:,} occasions, the most allowed")
         if length and len(parts["histories"][0]) != length:
             raise ValueError(f"has {len(parts['histories'][0])} occasions; correct occasions=")
         return CaptureHistories(**parts)
-    except ReadError:
-        raise
-    except ValueError as error:
-        raise source.error(str(error)) from None
 
 
 def _is_data(cells: list[str]) -> bool:
@@ -117,19 +112,16 @@ def _from_sheet(
     columns: Columns | None,
 ) -> dict[str, Any]:
     roles = sheet.roles(_history_column.ROLES, _only(columns, _history_column.ROLES))
-    flagged = [k for k, cells in enumerate(sheet.columns) if any(cells) and _mostly_flags(cells)]
     if "history" not in roles and "tag" in roles and _is_list(sheet, roles["tag"], columns):
         return _from_list(sheet, sheet.roles(_ROLES, columns), group, labels)
     history = _history_column.find_history(sheet, roles)
     if history is not None:
         roles["history"] = history
-        sheet.columns[history] = _history_column.history_strings(sheet, history, length)
-        sheet = sheet.one_group(group, roles.get("group"), set(roles.values()))
-        counts = _history_column.frequencies(sheet, roles, columns)
+        sheet, counts = _history_column.histories_and_counts(sheet, roles, length, group, columns)
         parts = {"histories": sheet.columns[history], "counts": counts, "occasions": labels}
         return parts | {"groups": _groups(sheet, roles)}
     free = [k for k in range(len(sheet.columns)) if k not in roles.values()]
-    if len(set(flagged).intersection(free)) < 2:
+    if len(_flagged(sheet, free)) < 2:
         return _from_list(sheet, sheet.roles(_ROLES, columns), group, labels)
     wide = [sheet.named(name) for name in labels] if labels else _occasion_columns(sheet, free)
     sheet = sheet.one_group(group, roles.get("group"), {*roles.values(), *wide})
@@ -155,6 +147,10 @@ def _only(columns: Columns | None, roles: dict[str, str]) -> Columns:
     return {role: name for role, name in (columns or {}).items() if role not in later}
 
 
+def _flagged(sheet: Sheet, columns: list[int]) -> list[int]:
+    return [k for k in columns if any(sheet.columns[k]) and _mostly_flags(sheet.columns[k])]
+
+
 def _mostly_flags(cells: list[str]) -> bool:
     filled = [cell.casefold() for cell in cells[:1000] if cell]
     return sum(cell in _YES or cell in _NO for cell in filled) >= 2 * len(filled) / 3
@@ -165,7 +161,7 @@ def _occasion_columns(sheet: Sheet, free: list[int]) -> list[int]:
     free = [k for k in free if not TOTAL.fullmatch(sheet.names[k])]
     free = [k for k in free if sheet.header[k] or sheet.header_row is None]
     stem = {k: _stem(sheet.names[k]) for k in free}
-    flagged = [k for k in free if _mostly_flags(sheet.columns[k]) and any(sheet.columns[k])]
+    flagged = _flagged(sheet, free)
     numbered = {stem[k] for k in flagged if "0" in stem[k]}
     wide = [k for k in free if stem[k] in numbered or (flagged and flagged[0] <= k <= flagged[-1])]
     if odd := [k for k in wide if numbered and ("0" not in stem[k] or stem[k] != stem[wide[0]])]:

@@ -36,7 +36,16 @@ def find_history(sheet: Sheet, roles: dict[str, int]) -> int | None:
     return None
 
 
-def history_strings(sheet: Sheet, column: int, length: int | None) -> list[str]:
+def histories_and_counts(
+    sheet: Sheet, roles: dict[str, int], length: int | None, group: object, chosen: Columns | None
+) -> tuple[Sheet, Floats]:
+    """The rows of `group`, with their histories checked and padded, and their frequencies."""
+    sheet.columns[roles["history"]] = _history_strings(sheet, roles["history"], length)
+    sheet = sheet.one_group(group, roles.get("group"), set(roles.values()))
+    return sheet, frequencies(sheet, roles, chosen)
+
+
+def _history_strings(sheet: Sheet, column: int, length: int | None) -> list[str]:
     cells = [_WRAPPING.sub("", cell) for cell in sheet.columns[column]]
     sheet.refuse(
         [bool(re.fullmatch(r"[0-9.,]+[eE]\+?[0-9]+", cell)) for cell in cells],

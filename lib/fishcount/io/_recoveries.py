@@ -81,7 +81,7 @@ def read_recoveries(
         If the file is faulty, or could be read in two ways.
     """
     source = open_source(path, options)
-    try:
+    with source.named_in_errors():
         if is_mark(source):
             released, recovered, first = _from_mark(source, group, groups)
         elif groups is not None:
@@ -91,10 +91,6 @@ def read_recoveries(
             released, recovered, first = _from_sheet(sheet, group, last_year, occasions, columns)
         first = first if first_year is None else first_year
         return RecoveryMatrix(released, recovered, first_year=first)
-    except ReadError:
-        raise
-    except ValueError as error:
-        raise source.error(str(error)) from None
 
 
 def _from_mark(source: Source, group: Hashable, groups: Groups) -> Counts:
@@ -159,9 +155,7 @@ def _from_sheet(
         )
     roles["history"] = history
     length = occasions and 2 * occasions
-    sheet.columns[history] = _history_column.history_strings(sheet, history, length)
-    sheet = sheet.one_group(group, roles.get("group"), set(roles.values()))
-    counts = _history_column.frequencies(sheet, roles, columns)
+    sheet, counts = _history_column.histories_and_counts(sheet, roles, length, group, columns)
     return _from_live_dead(
         sheet.columns[history], counts, lambda why, row: sheet.error(why, row, history)
     )

@@ -9,6 +9,8 @@ import re
 import warnings
 import zipfile
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias, TypedDict
@@ -62,6 +64,16 @@ class Source:
     def error(self, problem: str, row: int | None = None, column: str | None = None) -> ReadError:
         place = [self.path.name, f"row {row}" if row else None, column and f"column {column}"]
         return ReadError(f"{', '.join(filter(None, place))}: {problem}")
+
+    @contextmanager
+    def named_in_errors(self) -> Iterator[None]:
+        """Turns a data class's refusal into one that names this file."""
+        try:
+            yield
+        except ReadError:
+            raise
+        except ValueError as error:
+            raise self.error(str(error)) from None
 
     def rows(self) -> list[Row]:
         """Trimmed cells without the blanks at the end, so that an empty row is an empty list."""

@@ -16,7 +16,7 @@ from fishcount._limits import WaldResult
 from fishcount._plots import draw_intervals, draw_series
 from fishcount._pooling import Labels
 from fishcount._significance import SignificanceTests
-from fishcount._style import style_context
+from fishcount._style import drawing_on
 from fishcount._warnings import warn
 from fishcount._yearly import Key, YearlyResult, key_names
 from fishcount.recapture import _formulas
@@ -101,13 +101,10 @@ class OpenPopulationResult(YearlyResult):
         """Draw survival and capture by occasion, or the one `parameter` named."""
         if parameter is None:
             return super().plot(ax)
-        import matplotlib.pyplot as plt
-
         self._require_one_study()
         rows = self.to_frame()
         rows = rows[rows["parameter"] == _checks.choice("parameter", parameter, self.estimates)]
-        with style_context():
-            ax = ax or plt.subplots()[1]
+        with drawing_on(ax) as ax:
             draw_series(ax, rows, self._occasions, "Estimate, with 95% limits")
         return ax
 
