@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -19,7 +21,7 @@ def fit(L1, L2, dt, **options):
 @pytest.mark.parametrize("name", ["clam", "kenai_trout", "rig"])
 def test_rs_nls(reference_case, name):
     case = reference_case(f"fabens_{name}")
-    result, nls = fit(**case["input"]), case["expected"]["nls"]
+    result, nls = fit(**case["input"], measurement_sd=0), case["expected"]["nls"]
     ours = result.to_frame()[["estimate", "se"]].to_numpy().ravel()
     assert ours == pytest.approx([nls[key] for key in ("K", "K_se", "Linf", "Linf_se")], rel=1e-4)
     assert result.correlation == pytest.approx(nls["correlation"], rel=1e-4)
@@ -73,6 +75,60 @@ def test_no_optimum_gives_no_number(L1, L2, dt, message, axes):
         result = fit(L1, L2, dt)
     assert result.to_frame().estimate.isna().all()
     assert result.plot(axes).has_data()
+
+
+def simulated(n, repeats, **scatter):
+    return fc.simulate.growth(
+        length_at_release=np.linspace(20, 60, n),
+        years_at_liberty=np.resize([0.2, 1, 2.5], n),
+        growth_rate=0.25,
+        asymptotic_length=80,
+        repeats=repeats,
+        seed=2,
+        **scatter,
+    )
+
+
+def test_a_known_error_of_measurement_is_corrected_for():
+    fish = simulated(400, 400, measurement_sd=3)
+    plain = fc.fabens(**fish, measurement_sd=0)
+    with warnings.catch_warnings(action="ignore"):  # one study in 100 has too little scatter
+        corrected = fc.fabens(**fish, measurement_sd=3)
+    assert plain.growth_rate.mean() > 1.1 * 0.25
+    for name, truth in [("growth_rate", 0.25), ("asymptotic_length", 80)]:
+        estimates, errors = getattr(corrected, name), getattr(corrected, f"{name}_se")
+        assert np.median(estimates) == pytest.approx(truth, rel=0.015)
+        assert np.median(errors) == pytest.approx(estimates.std(), rel=0.12)
+
+
+def test_the_corrected_fit_minimises_the_corrected_sum_of_squares():
+    fish = simulated(60, None, measurement_sd=2)
+    L1, L2, dt = fish.values()
+
+    def squares(x):
+        left = np.exp(-x[0] * dt)
+        return ((L2 - x[1] + (x[1] - L1) * left) ** 2 - 2**2 * (1 + left**2)).sum()
+
+    best = optimize.minimize(squares, [0.25, 80], method="Nelder-Mead", tol=1e-10).x
+    assert fc.fabens(**fish, measurement_sd=2).to_frame().estimate.tolist() == pytest.approx(best)
+
+
+def test_errors_of_measurement_warn_and_differences_between_fish_do_not():
+    with pytest.warns(fc.FishcountWarning, match="give measurement_sd"):
+        fc.fabens(**simulated(400, None, measurement_sd=3))
+    assert fc.fabens(**simulated(400, None, asymptote_sd=10)).notes == ()
+    assert fc.fabens(**simulated(12, None, measurement_sd=1)).notes == ()
+
+
+@pytest.mark.parametrize(("sd", "message"), [(2, "is it too large"), (30, "there is no fi")])
+def test_too_large_an_error_of_measurement_is_doubted(sd, message):
+    with pytest.warns(fc.FishcountWarning, match=message):
+        fc.fabens(**simulated(60, None, measurement_sd=1), measurement_sd=sd)
+
+
+def test_a_negative_error_of_measurement_is_refused():
+    with pytest.raises(ValueError, match="measurement_sd=-1 is negative"):
+        fc.fabens(**simulated(6, None), measurement_sd=-1)
 
 
 def test_a_barely_known_asymptote_is_doubted():

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import exprel
+from scipy.special import chdtr
 
 from fishcount import _checks
 from fishcount._arrays import Floats, OneOrMany, frozen
+from fishcount._growth_fit import PROBLEMS, fit
 from fishcount._limits import WaldResult
 from fishcount._style import colour
 from fishcount._warnings import warn
@@ -18,32 +19,8 @@ from fishcount._warnings import warn
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# The search covers K times the longest time at liberty from here...
-_SLOWEST = 1e-6
-# ...to where even the shortest time is this many times 1/K, and all growth is over.
-_FASTEST = 15.0
-
-
-class _Fit(NamedTuple):
-    K: float = np.nan
-    length: float = np.nan
-    K_se: float = np.nan
-    length_se: float = np.nan
-    correlation: float = np.nan
-    residual_sd: float = np.nan
-    problem: str = ""
-
-
-_PROBLEMS = {
-    "few": "fewer than three fish were out long enough{}, so there is no fit",
-    "alike": "the fish are alike in length and time at liberty{}, so many curves fit equally well",
-    "shrunk": "the fish did not grow on average{}, so there is no fit; are the lengths swapped?",
-    "linear": (
-        "there is no finite asymptote{}: large fish grew as fast as small ones, or faster; "
-        "a wider range of sizes or longer times at liberty may show one"
-    ),
-    "instant": "growth looks instant{}: final length depends on neither time nor first length",
-}
+# A bias of half a standard error brings the coverage of 95% limits down to 92%.
+_TOLERABLE_BIAS = 0.5
 
 
 def fabens(
@@ -52,13 +29,14 @@ def fabens(
     length_at_recapture: ArrayLike,
     years_at_liberty: ArrayLike,
     minimum_years: float = 0,
+    measurement_sd: float | None = None,
 ) -> FabensResult:
     """Fit the von Bertalanffy curve to the growth of tagged fish.
 
     The increment is (L∞ − L₁)(1 − exp(−K Δt)), fitted by least squares. No starting values
     are needed: every K is searched. Fish that shrank are kept, since dropping them biases
     the fit. If fish differ in their own L∞, the method overestimates it. Errors in the
-    lengths at release lower it, by more than the limits allow for in a large study.
+    lengths at release lower it and raise K, unless `measurement_sd` is given.
 
     Parameters
     ----------
@@ -68,12 +46,18 @@ def fabens(
         The time between the two.
     minimum_years : float
         Fish out for less are left out; Mather et al. (1972) use 30 days, or ``30 / 365``.
+    measurement_sd : float, optional
+        The standard deviation of the error in one length, say from fish measured twice.
+        What such errors add to the sum of squares is taken out before it is minimised,
+        which removes their bias. 0 gives the plain fit, with no warning of that bias.
 
     Warns
     -----
     FishcountWarning
         If the data show no finite asymptote, or no single best curve: the estimates are
-        then NaN. Also if K is within two standard errors of 0, when L∞ means little.
+        then NaN. Also if K is within two standard errors of 0, when L∞ means little,
+        if the scatter suggests errors of measurement that bias K by over half a standard
+        error, or if it is too small for `measurement_sd`.
 
     Examples
     --------
@@ -100,15 +84,28 @@ def fabens(
     _checks.refuse(dt < 0, "years_at_liberty", dt, "is negative; are its dates swapped?")
     minimum = _checks.single("minimum_years", minimum_years)
     used = dt >= minimum
-    fits = [_fit(*(x[at][used[at]] for x in (L1, L2, dt))) for at in np.ndindex(L1.shape[:-1])]
-    K, length, K_se, length_se, correlation, residual_sd, problem = (
+    error_sd = _error_sd(measurement_sd)
+    fits = [
+        fit(L1[at][used[at]], L2[at][used[at]], dt[at][used[at]], error_sd)
+        for at in np.ndindex(L1.shape[:-1])
+    ]
+    K, length, K_se, length_se, correlation, residual_sd, bias, problem = (
         np.reshape(column, L1.shape[:-1]) for column in zip(*fits, strict=True)
     )
     notes = _checks.doubts(
         None,
-        *((problem == name, text) for name, text in _PROBLEMS.items()),
+        *((problem == name, text) for name, text in PROBLEMS.items()),
         (2 * K_se > K, "K is within two standard errors of 0{}, so the asymptote is barely known"),
         (length <= 0, "the asymptote is not positive{}; are the two lengths swapped?"),
+        (
+            (bias > _TOLERABLE_BIAS * K_se) & (measurement_sd is None),
+            "errors of measurement may have raised K and lowered the asymptote by more than "
+            "the limits allow for{}; give measurement_sd, or 0 to ignore them",
+        ),
+        (
+            _too_little_scatter(residual_sd, used.sum(axis=-1) - 2, error_sd),
+            "the fish lie closer to the curve than measurement_sd allows{}; is it too large?",
+        ),
     )
     warn(notes)
     return FabensResult(
@@ -116,6 +113,7 @@ def fabens(
         length_at_recapture=frozen(L2),
         years_at_liberty=frozen(dt),
         minimum_years=minimum,
+        measurement_sd=None if measurement_sd is None else error_sd,
         n_fish=frozen(used.sum(axis=-1), int),
         growth_rate=frozen(K),
         growth_rate_se=frozen(K_se),
@@ -127,42 +125,16 @@ def fabens(
     )
 
 
-def _fit(L1: Floats, L2: Floats, dt: Floats) -> _Fit:
-    from scipy.optimize import minimize_scalar
+def _error_sd(measurement_sd: float | None) -> float:
+    value = _checks.single("measurement_sd", 0 if measurement_sd is None else measurement_sd)
+    if value < 0:
+        raise ValueError(f"measurement_sd={value:g} is negative; give a standard deviation")
+    return value
 
-    out = dt > 0
-    if out.sum() < 3:
-        return _Fit(problem="few")
-    if np.ptp(L1[out]) == 0 and np.ptp(dt[out]) == 0:
-        return _Fit(problem="alike")
-    if (L2 - L1)[out].mean() <= 0:
-        return _Fit(problem="shrunk")
 
-    def profile(log_K: float) -> tuple[float, float]:
-        """The least sum of squares at one K, and K times its L∞. Smooth as K nears 0."""
-        K = np.exp(log_K)
-        time = dt * exprel(-K * dt)
-        target = L2 - L1 + K * L1 * time
-        speed = (time @ target) / (time @ time)
-        return float(((target - speed * time) ** 2).sum()), float(speed)
-
-    grid = np.linspace(np.log(_SLOWEST / dt.max()), np.log(_FASTEST / dt[out].min()), 60)
-    squares = np.array([profile(log_K)[0] for log_K in grid])
-    best = int(np.argmin(squares))
-    if best == grid.size - 1:
-        return _Fit(problem="instant")
-    if best == 0:
-        return _Fit(problem="linear")
-    bounds = grid[best - 1], grid[best + 1]
-    found = minimize_scalar(lambda x: profile(x)[0], bounds=bounds, options={"xatol": 1e-11})
-    K, (least, speed) = float(np.exp(found.x)), profile(found.x)
-    length, remaining = speed / K, np.exp(-K * dt)
-    slopes = np.column_stack([(length - L1) * dt * remaining, 1 - remaining])
-    scale = np.linalg.norm(slopes, axis=0)
-    cosine = float(slopes[:, 0] @ slopes[:, 1] / max(scale.prod(), 1e-300))
-    sd = float(np.sqrt(least / (L1.size - 2)))
-    K_se, length_se = sd / np.maximum(scale * np.sqrt(max(1 - cosine**2, 0)), 1e-300)
-    return _Fit(K, length, K_se, length_se, -cosine, sd)
+def _too_little_scatter(residual_sd: Floats, df: Floats, error_sd: float) -> ArrayLike:
+    """The error in the length at recapture alone scatters the fish by `error_sd`."""
+    return error_sd > 0 and chdtr(df, df * (residual_sd / error_sd) ** 2) < 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -188,6 +160,7 @@ class FabensResult(WaldResult):
     length_at_recapture: Floats
     years_at_liberty: Floats
     minimum_years: float
+    measurement_sd: float | None
     n_fish: OneOrMany
     growth_rate: OneOrMany
     growth_rate_se: OneOrMany

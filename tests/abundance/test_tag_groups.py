@@ -118,6 +118,25 @@ def test_categories_remove_the_bias_of_pooling_in_a_simulation():
 
 
 @pytest.mark.filterwarnings("ignore::fishcount.FishcountWarning")
+@pytest.mark.parametrize(("N", "n"), [([600, 600], [30, 30]), ([100, 5000], [50, 150])])
+def test_limits_of_a_sum_hold_with_few_recaptures(N, n):
+    N, n = np.array(N), np.array(n)
+    s = np.random.default_rng(3).hypergeometric(n, N - n, n, (2000, 2))
+    low, high = fc.petersen_by_category(marked=n, examined=n, recaptured=s).interval()
+    assert max(np.mean(low > N.sum()), np.mean(high < N.sum())) < 0.025
+
+
+@pytest.mark.parametrize("estimator", ["chapman", "lincoln"])
+def test_one_category_keeps_its_exact_limits(estimator):
+    total = fc.petersen_by_category(
+        marked=[90], examined=[80], recaptured=[12], estimator=estimator
+    )
+    assert total.interval() == pytest.approx(
+        fc.petersen(marked=90, examined=80, recaptured=12).interval()
+    )
+
+
+@pytest.mark.filterwarnings("ignore::fishcount.FishcountWarning")
 def test_no_recaptures_give_no_false_limits():
     total = fc.petersen_by_category(marked=[10, 20], examined=[30, 40], recaptured=[0, 5])
     assert total.interval().high == np.inf

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fishcount._arrays import OneOrMany, frozen
-from fishcount._limits import abundance_limits
+from fishcount._arrays import OneOrMany, floats, frozen
 from fishcount._plots import draw_intervals
 from fishcount._result import Interval, Result, estimate_rows
+from fishcount.abundance._estimators import estimate_and_se
 from fishcount.abundance._petersen import PetersenResult, petersen
 
 if TYPE_CHECKING:
@@ -72,14 +72,25 @@ class CategoryResult(Result):
     se: OneOrMany
 
     def interval(self, level: float = 0.95) -> Interval:
-        """Limits for the sum, taking the number of animals never seen as log-normal.
+        """Limits for the sum, combined from the exact limits of its categories.
 
-        A category with no recaptures leaves the sum with no upper limit.
+        On each side, a category's limit is some factor from its Chapman estimate. The logs of
+        these factors, weighted by the category's share, add in squares. Like the exact
+        limits, these do not depend on the estimator, and err on the safe side. A category
+        with no recaptures leaves the sum with no upper limit.
         """
         parts = self.categories
-        seen = (parts.marked + parts.examined - parts.recaptured).sum(axis=-1)
-        low, high = abundance_limits(self.estimate, self.se, seen, level)
-        return Interval(low, frozen(np.where((parts.recaptured == 0).any(axis=-1), np.inf, high)))
+        t, n, s = floats(parts.marked, parts.examined, parts.recaptured)
+        centres, _ = estimate_and_se(t, n, s, "chapman")
+        total = centres.sum(axis=-1)
+        below, above = (
+            np.linalg.norm(centres * np.log(limit / centres), axis=-1) / total
+            for limit in parts.interval(level)
+        )
+        seen = (t + n - s).sum(axis=-1)
+        return Interval(
+            frozen(np.maximum(total / np.exp(below), seen)), frozen(total * np.exp(above))
+        )
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """Each category with exact limits, then the ``total``. A batch gives the totals alone."""

@@ -1,0 +1,105 @@
+"""The least-squares fit of one set of growth increments."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import exprel
+
+from fishcount._arrays import Floats
+
+# The search covers K times the longest time at liberty from here...
+_SLOWEST = 1e-6
+# ...to where even the shortest time is this many times 1/K, and all growth is over.
+_FASTEST = 15.0
+
+
+class Fit(NamedTuple):
+    K: float = np.nan
+    length: float = np.nan
+    K_se: float = np.nan
+    length_se: float = np.nan
+    correlation: float = np.nan
+    residual_sd: float = np.nan
+    bias: float = np.nan  # of K, from the errors of measurement that the scatter suggests
+    problem: str = ""
+
+
+PROBLEMS = {
+    "few": "fewer than three fish were out long enough{}, so there is no fit",
+    "alike": "the fish are alike in length and time at liberty{}, so many curves fit equally well",
+    "shrunk": "the fish did not grow on average{}, so there is no fit; are the lengths swapped?",
+    "linear": (
+        "there is no finite asymptote{}: large fish grew as fast as small ones, or faster; "
+        "a wider range of sizes or longer times at liberty may show one"
+    ),
+    "instant": "growth looks instant{}: final length depends on neither time nor first length",
+    "swamped": "measurement_sd is as large as the spread of the lengths{}, so there is no fit",
+}
+
+
+def fit(L1: Floats, L2: Floats, dt: Floats, error_sd: float) -> Fit:
+    from scipy.optimize import minimize_scalar
+
+    out = dt > 0
+    if out.sum() < 3:
+        return Fit(problem="few")
+    if np.ptp(L1[out]) == 0 and np.ptp(dt[out]) == 0:
+        return Fit(problem="alike")
+    if (L2 - L1)[out].mean() <= 0:
+        return Fit(problem="shrunk")
+
+    def profile(log_K: float) -> tuple[float, float]:
+        """The least sum of squares at one K, and K times its L∞. Smooth as K nears 0."""
+        K = np.exp(log_K)
+        time = dt * exprel(-K * dt)
+        target = L2 - L1 + K * L1 * time
+        speed = (time @ target) / (time @ time)
+        # An error in L1 enters the residual times exp(-K dt), so it alone favours a large K.
+        from_errors = error_sd**2 * np.exp(-2 * K * dt).sum()
+        return float(((target - speed * time) ** 2).sum() - from_errors), float(speed)
+
+    grid = np.linspace(np.log(_SLOWEST / dt.max()), np.log(_FASTEST / dt[out].min()), 60)
+    best = int(np.argmin([profile(log_K)[0] for log_K in grid]))
+    if best == grid.size - 1:
+        return Fit(problem="instant")
+    if best == 0:
+        return Fit(problem="linear")
+    bounds = grid[best - 1], grid[best + 1]
+    found = minimize_scalar(lambda x: profile(x)[0], bounds=bounds, options={"xatol": 1e-11})
+    K = float(np.exp(found.x))
+    return _with_errors(K, profile(found.x)[1] / K, L1, L2, dt, error_sd)
+
+
+def _with_errors(
+    K: float, length: float, L1: Floats, L2: Floats, dt: Floats, error_sd: float
+) -> Fit:
+    remaining, grown = np.exp(-K * dt), -np.expm1(-K * dt)
+    residuals = L2 - L1 - (length - L1) * grown
+    sd = float(np.sqrt(residuals @ residuals / (L1.size - 2)))
+
+    # The curve's slope in K, less the part that a change of L∞ (slope `grown`) can imitate.
+    slope = (length - L1) * dt * remaining
+    trade = (slope @ grown) / (grown @ grown)
+    spread = ((slope - trade * grown) ** 2).sum()
+    information = spread - error_sd**2 * ((dt * remaining) ** 2).sum()
+    if information <= 0:
+        return Fit(problem="swamped" if error_sd else "alike")
+    pull = dt * remaining**2  # of a unit variance of measurement, on K's normal equation
+    K_se = float(np.sqrt(sd**2 * spread + error_sd**4 * (pull @ pull)) / information)
+    length_se = float(np.hypot(trade * K_se, sd / np.linalg.norm(grown)))
+    correlation = -trade * K_se / length_se if length_se else np.nan
+    bias = _measurement_variance(residuals, remaining) * pull.sum() / information
+    return Fit(K, length, K_se, length_se, correlation, sd, bias)
+
+
+def _measurement_variance(residuals: Floats, remaining: Floats) -> float:
+    """Errors of measurement scatter all fish; differences in L∞ only those with time to grow.
+
+    If all were out equally long the two look alike, and measurement gets the blame.
+    """
+    from scipy.optimize import nnls
+
+    squares = residuals**2
+    unit = squares.mean() or 1.0
+    causes = np.column_stack([1 + remaining**2, (1 - remaining) ** 2])
+    return float(unit * nnls(causes, squares / unit)[0][0])
