@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import exprel
 
 from fishcount._arrays import Floats
@@ -48,18 +49,18 @@ def fit(L1: Floats, L2: Floats, dt: Floats, error_sd: float) -> Fit:
     if (L2 - L1)[out].mean() <= 0:
         return Fit(problem="shrunk")
 
-    def profile(log_K: float) -> tuple[float, float]:
-        """The least sum of squares at one K, and K times its L∞. Smooth as K nears 0."""
-        K = np.exp(log_K)
+    def profile(log_K: ArrayLike) -> tuple[Floats, Floats]:
+        """The least sum of squares at each K, and K times its L∞. Smooth as K nears 0."""
+        K = np.exp(log_K)[..., None]
         time = dt * exprel(-K * dt)
         target = L2 - L1 + K * L1 * time
-        speed = (time @ target) / (time @ time)
+        speed = (time * target).sum(axis=-1) / (time**2).sum(axis=-1)
         # An error in L1 enters the residual times exp(-K dt), so it alone favours a large K.
-        from_errors = error_sd**2 * np.exp(-2 * K * dt).sum()
-        return float(((target - speed * time) ** 2).sum() - from_errors), float(speed)
+        from_errors = error_sd**2 * np.exp(-2 * K * dt).sum(axis=-1)
+        return ((target - speed[..., None] * time) ** 2).sum(axis=-1) - from_errors, speed
 
     grid = np.linspace(np.log(_SLOWEST / dt.max()), np.log(_FASTEST / dt[out].min()), 60)
-    best = int(np.argmin([profile(log_K)[0] for log_K in grid]))
+    best = int(np.argmin(profile(grid)[0]))
     if best == grid.size - 1:
         return Fit(problem="instant")
     if best == 0:
@@ -67,7 +68,7 @@ def fit(L1: Floats, L2: Floats, dt: Floats, error_sd: float) -> Fit:
     bounds = grid[best - 1], grid[best + 1]
     found = minimize_scalar(lambda x: profile(x)[0], bounds=bounds, options={"xatol": 1e-11})
     K = float(np.exp(found.x))
-    return _with_errors(K, profile(found.x)[1] / K, L1, L2, dt, error_sd)
+    return _with_errors(K, float(profile(found.x)[1]) / K, L1, L2, dt, error_sd)
 
 
 def _with_errors(
