@@ -1,5 +1,6 @@
 """A paper's folder in ``data``: its data package, its tables as printed, its verdicts."""
 
+import csv
 import hashlib
 import json
 import tomllib
@@ -22,13 +23,27 @@ def papers() -> list[str]:
 
 
 def _read_strings(path: Path, columns: list[str]) -> pd.DataFrame:
-    frame = pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8-sig").fillna("")
-    if list(frame.columns) != columns:
+    """Not by pandas, which shifts every column if the first row has a cell too many."""
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        reader = csv.reader(file, strict=True)
+        try:
+            lines = [(reader.line_num, cells) for cells in reader if "".join(cells).strip()]
+        except csv.Error as error:
+            raise ValueError(f"{path}: {error}; is a quotation mark left open?") from None
+    (_, header), *body = lines or [(1, [])]
+    if header != columns:
         raise ValueError(
-            f"{path} has columns {', '.join(frame.columns)}, "
+            f"{path} has columns {', '.join(header)}, "
             f"but datapackage.json lists {', '.join(columns)}; make them the same"
         )
-    return frame
+    for number, cells in body:
+        if len(cells) > len(columns):
+            raise ValueError(
+                f"{path}, row {number}: has {len(cells)} cells under {len(columns)} headings; "
+                "quote any value that holds a comma"
+            )
+    rows = [cells + [""] * (len(columns) - len(cells)) for _, cells in body]
+    return pd.DataFrame(rows, columns=columns, dtype=str)
 
 
 class Cell(NamedTuple):
