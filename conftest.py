@@ -30,6 +30,7 @@ class MystNotebook(IPyNbFile):
 
 def pytest_collect_file(file_path, parent):
     is_page = file_path.suffix == ".md" and BOOK in file_path.parents
-    if is_page and file_path.read_text("utf-8").startswith("---\njupytext:"):
+    text = file_path.read_text("utf-8") if is_page else ""
+    if text.startswith("---") and "{code-cell}" in text:  # any header will do, as for jupytext
         return MystNotebook.from_parent(parent, path=file_path)
     return None
