@@ -116,6 +116,15 @@ def test_results_are_immutable_even_after_pickling(result):
                 setattr(copy, field.name, 0)
 
 
+def test_editing_a_results_table_leaves_the_result_alone(result):
+    """Before version 3, pandas shares the memory of the array that it is given."""
+    for name in (name for name in dir(result) if name[0] != "_"):
+        if isinstance(table := getattr(result, name, None), pd.DataFrame | pd.Series):
+            before = table.copy()
+            table.iloc[:] = 0
+            assert getattr(result, name).equals(before), name
+
+
 def test_a_result_does_not_follow_its_input():
     counts = np.array([5.0, 9.0])
     result = fc.petersen(marked=50, examined=50, recaptured=counts)

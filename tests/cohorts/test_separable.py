@@ -175,8 +175,16 @@ def test_labelled_inputs_are_matched_by_label():
     shuffled = truth.catch.iloc[::-1, ::-1].rename(columns=str)
     fit = fc.separable_vpa(shuffled, natural_mortality=M, terminal_effort=EFFORT[-1])
     np.testing.assert_allclose(fit.abundance, truth.abundance, rtol=1e-8)
-    fit.abundance.iloc[0, 0] = 0
-    assert fit.abundance.iloc[0, 0] > 0
+
+
+def test_a_files_plus_group_outlasts_everyday_pandas_and_a_fit(saved):
+    """It rides on ``attrs``, which pandas calls experimental."""
+    catch = fc.read_catch_at_age(saved(stock().catch.rename(columns={7: "7+"}).to_csv()))
+    back = {"natural_mortality": 0.2, "terminal_fishing_mortality": 0.4}
+    kept = fc.cohort_analysis(catch, **back).catch
+    for table in (1000 * catch, catch.loc[3:], catch.fillna(0), catch.drop(columns=1), kept):
+        assert fc.cohort_analysis(table, **back).plus_group
+    assert not fc.cohort_analysis(catch.drop(columns=7), **back).plus_group
 
 
 def test_a_doubtful_search_warns_and_plots(axes):

@@ -269,3 +269,10 @@ def test_a_files_labels_stay_text_in_displays_and_plots(saved, axes):
     assert "&lt;b&gt;" in result._repr_html_()
     assert "<b>" not in result._repr_html_()
     result.plot(axes).figure.canvas.draw()
+
+
+@pytest.mark.parametrize("unit", ["D", "us", "ns"])
+def test_occasions_may_be_numpy_dates(saved, unit):
+    days = np.arange("2020-01-01", "2020-01-04", dtype="datetime64[D]").astype(f"M8[{unit}]")
+    seen = fc.read_histories(saved("tag,date\nA,2020-01-01\nA,2020-01-03\n"), occasions=days)
+    assert seen.to_frame().history.tolist() == ["101"]

@@ -94,7 +94,7 @@ class Search:
         near = np.array(
             [a[np.clip([i - 1, i + 1], 0, a.size - 1)] for a, i in zip(self.axes, at, strict=True)]
         )[self.free]
-        whole = np.array([axis[[0, -1]] for axis in self.axes])[self.free]
+        whole = tuple(np.array([axis[[0, -1]] for axis in self.axes])[self.free].T)
         tried = [(loss_of(self.e, best, self.loss), point, best)]
 
         def solved(values: Floats) -> State | None:
@@ -113,7 +113,7 @@ class Search:
 
         start = point[self.free]
         optimize.least_squares(
-            residuals, start, bounds=whole.T, diff_step=1e-6, xtol=1e-12, gtol=None, max_nfev=30
+            residuals, start, bounds=whole, diff_step=1e-6, xtol=1e-12, gtol=None, max_nfev=30
         )
         if self.loss == "median":  # jagged, so no derivatives
             simplex = np.vstack([near.mean(axis=1), start + np.diag(np.diff(near).ravel()) / 8])

@@ -43,6 +43,7 @@ def tabulate(
 
 
 def _key(label: Hashable) -> str:
+    label = pd.Timestamp(label) if isinstance(label, np.datetime64) else label
     return str(label).casefold().removesuffix(" 00:00:00")
 
 

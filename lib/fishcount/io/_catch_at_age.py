@@ -29,7 +29,8 @@ def read_catch_at_age(
     The file is in the ICES Lowestoft format, or is a CSV, TSV or .xlsx table: wide, with
     years in rows or in columns, or long. :doc:`formats` shows each. Blanks, −1 and skipped
     years become NaN. A last age written like ``8+`` is noted in ``attrs["plus_group"]``,
-    which the estimators read.
+    which the estimators read. A table built anew from its values has no such note, so give
+    them ``plus_group=True``.
 
     Parameters
     ----------
@@ -64,10 +65,9 @@ def read_catch_at_age(
         raise source.error("its years have two digits and cross a century; write all four")
     if ages[:, 0].min() > 50 or np.diff(np.unique(ages[:, 0])).max(initial=0) > 30:
         raise source.error("its ages look like years; write years with four digits")
-    table = _lowestoft.labelled(np.nan, years[:, 0], ages[:, 0])
-    cells = table.to_numpy(copy=True)
+    cells = np.full((np.ptp(years[:, 0]) + 1, np.ptp(ages[:, 0]) + 1), np.nan)
     cells[years[:, 0] - years[:, 0].min(), ages[:, 0] - ages[:, 0].min()] = values
-    table[:] = cells
+    table = _lowestoft.labelled(cells, years[:, 0], ages[:, 0])
     if plus := set(ages[ages[:, 1] > 0, 0].tolist()) - (
         {*ages[:, 0]} if ages[:, 1].all() else set()
     ):
