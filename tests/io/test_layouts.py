@@ -276,3 +276,14 @@ def test_occasions_may_be_numpy_dates(saved, unit):
     days = np.arange("2020-01-01", "2020-01-04", dtype="datetime64[D]").astype(f"M8[{unit}]")
     seen = fc.read_histories(saved("tag,date\nA,2020-01-01\nA,2020-01-03\n"), occasions=days)
     assert seen.to_frame().history.tolist() == ["101"]
+
+
+@pytest.mark.parametrize("reader", [fc.read_histories, fc.read_recoveries])
+def test_groups_is_for_marks_format_alone(saved, reader):
+    with pytest.raises(fc.ReadError, match=r"field\.csv: is not in MARK's format"):
+        reader(saved("ch,n\n1001,2\n"), groups=2)
+
+
+def test_a_mistyped_year_of_recovery_is_refused(saved):
+    with pytest.raises(fc.ReadError, match=r"field\.csv: the years run from 2020 to 3021"):
+        fc.read_recoveries(saved("release year,recovery year\n2020,2021\n2020,3021\n"))

@@ -10,8 +10,9 @@ import pandas as pd
 from fishcount import _checks
 from fishcount._arrays import Flags, Floats, frozen
 from fishcount._result import Immutable
+from fishcount._sizes import MOST_OCCASIONS
 
-_MOST_YEARS = 1000
+_LIKE_A_YEAR = 1000  # labels above it are calendar years
 _HIGHEST_MORTALITY = 8  # per year
 
 
@@ -82,11 +83,11 @@ def as_catch(catch: Any, plus_group: bool | None) -> Catch:
         raise ValueError("catch is not a table; give a row for each year and a column for each age")
     given = catch if isinstance(catch, pd.DataFrame) else pd.DataFrame(numbers)
     ages, years = _whole("catch", "age", given.columns), _whole("catch", "year", given.index)
-    if min(ages) > _MOST_YEARS > max(years):
+    if min(ages) > _LIKE_A_YEAR > max(years):
         raise ValueError(f"catch has an age of {min(ages)}; put years in rows, as with catch.T")
     if max(ages) - min(ages) >= len(ages):
         raise ValueError(f"catch has the ages {sorted(ages)}; give every age in that range")
-    if max(years) - min(years) >= _MOST_YEARS:
+    if max(years) - min(years) >= MOST_OCCASIONS:
         raise ValueError(f"catch runs from {min(years)} to {max(years)}; check its years")
     table = pd.DataFrame(numbers, years, ages).sort_index(axis="columns")
     table = table.reindex(range(min(years), max(years) + 1))

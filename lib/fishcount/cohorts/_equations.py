@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fishcount._arrays import Floats
+from fishcount._sizes import MOST_CELLS
 from fishcount.cohorts._catch import Catch
 
 _LONG = 3  # inner cells that a cohort needs for a factor of its own
 _LOG_OF_NONE = -200.0  # finite, so that sums with it stay numbers
-_MOST_CELLS = 10_000  # the matrices are dense, with a row or column for every cell
 
 
 class NoSolutionError(ValueError):
@@ -204,8 +204,8 @@ def _refuse_unusable(catch: Catch, C: Floats, on_catches: bool) -> None:
         raise ValueError(
             f"catch has {C.shape[0]} years and {C.shape[1]} true ages; give at least 3 of each"
         )
-    if C.size > _MOST_CELLS:
-        raise ValueError(f"catch has {C.size:,} cells; give at most {_MOST_CELLS:,}")
+    if C.size > MOST_CELLS:
+        raise ValueError(f"catch has {C.size:,} cells; give at most {MOST_CELLS:,}")
     if not (C[-1] > 0).any():
         raise ValueError(f"the last year, {catch.years[-1]}, has no catch; leave it out")
     if on_catches and np.isnan(C).any():

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from fishcount._arrays import Flags
+from fishcount._sizes import MOST_BYTES, MOST_OCCASIONS
 from fishcount.io import _calendar
 from fishcount.io._numbers import BLANKS, looks_numeric
 from fishcount.io._sheet import Sheet
-from fishcount.io._source import MOST_BYTES, MOST_OCCASIONS
 
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth"
 

@@ -7,17 +7,12 @@ from typing import Any, Unpack
 import numpy as np
 
 from fishcount._arrays import Flags
+from fishcount._sizes import MOST_OCCASIONS
 from fishcount.io import _capture_list, _history_column
 from fishcount.io._calendar import MONTHS
-from fishcount.io._mark import Groups, MarkFile, chosen_groups, is_mark
+from fishcount.io._mark import Groups, MarkFile, as_mark, chosen_groups
 from fishcount.io._sheet import TOTAL, Columns, Sheet, find_sheet
-from fishcount.io._source import (
-    MOST_OCCASIONS,
-    FileOptions,
-    FilePath,
-    Source,
-    open_source,
-)
+from fishcount.io._source import FileOptions, FilePath, open_source
 from fishcount.recapture._histories import CaptureHistories
 
 _ROLES = _history_column.ROLES | {
@@ -71,11 +66,9 @@ def read_histories(
     labels = None if occasions is None or isinstance(occasions, int) else list(occasions)
     length = occasions if isinstance(occasions, int) else labels and len(labels)
     parts: dict[str, Any]
-    if is_mark(source):
-        parts = _from_mark(source, group, groups) | {"occasions": labels}
+    if file := as_mark(source, groups):
+        parts = _from_mark(file, group, groups) | {"occasions": labels}
     else:
-        if groups is not None:
-            raise source.error("is not in MARK's format, so it needs no groups=; use group=")
         sheet = find_sheet(source, _is_data)
         parts = _from_sheet(sheet, group, labels, length or None, columns)
     with source.named_in_errors():
@@ -90,8 +83,8 @@ def _is_data(cells: list[str]) -> bool:
     return any(map(_history_column.looks_like_history, cells[:2])) or set(cells) <= {"0", "1"}
 
 
-def _from_mark(source: Source, group: Hashable, groups: Groups) -> dict[str, Any]:
-    file = MarkFile(source)
+def _from_mark(file: MarkFile, group: Hashable, groups: Groups) -> dict[str, Any]:
+    source = file.source
     if file.has_matrices:
         raise source.error("holds recovery matrices; use read_recoveries")
     histories, counts, labels = file.histories(groups)

@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from fishcount._arrays import Floats
+from fishcount._sizes import MOST_OCCASIONS
 from fishcount.io._numbers import looks_numeric
 from fishcount.io._sheet import Columns, Sheet
-from fishcount.io._source import MOST_OCCASIONS
 
 ROLES = {
     "history": r"ch|eh|((capture|encounter)_?)?histor(y|ies)",

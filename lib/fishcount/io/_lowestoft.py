@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from fishcount._sizes import MOST_AGES, MOST_OCCASIONS
 from fishcount._warnings import warn
 from fishcount.io._sheet import Sheet
-from fishcount.io._source import MOST_AGES, MOST_OCCASIONS, Row, Source
+from fishcount.io._source import Row, Source
 
 # For each format code, whether the values vary by year and by age.
 _FORMATS = {1: (True, True), 2: (False, True), 3: (False, False), 5: (True, False)}

@@ -7,8 +7,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from fishcount._arrays import Floats
+from fishcount._sizes import MOST_OCCASIONS
 from fishcount._warnings import warn
-from fishcount.io._source import MOST_OCCASIONS, ReadError, Source
+from fishcount.io._source import ReadError, Source
 
 Groups: TypeAlias = int | Sequence[Hashable] | None
 
@@ -22,7 +23,16 @@ class Histories(NamedTuple):
     labels: list[Hashable]
 
 
-def is_mark(source: Source) -> bool:
+def as_mark(source: Source, groups: Groups) -> "MarkFile | None":
+    """None for a file in another format, which must then come without `groups`."""
+    if _is_mark(source):
+        return MarkFile(source)
+    if groups is not None:
+        raise source.error("is not in MARK's format, so it needs no groups=; use group=")
+    return None
+
+
+def _is_mark(source: Source) -> bool:
     if source.text is None or ";" not in source.text:
         return False
     start = source.text[:5000].lstrip()

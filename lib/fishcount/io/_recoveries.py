@@ -8,19 +8,13 @@ import numpy as np
 import pandas as pd
 
 from fishcount._arrays import Floats
+from fishcount._sizes import MOST_OCCASIONS
 from fishcount._warnings import warn
 from fishcount.io import _calendar, _history_column
-from fishcount.io._mark import Groups, MarkFile, chosen_groups, is_mark
+from fishcount.io._mark import Groups, MarkFile, as_mark, chosen_groups
 from fishcount.io._sheet import TOTAL, Columns, Sheet, find_sheet, plain
-from fishcount.io._source import (
-    MOST_OCCASIONS,
-    FileOptions,
-    FilePath,
-    ReadError,
-    Source,
-    open_source,
-)
-from fishcount.survival._matrix import RecoveryMatrix
+from fishcount.io._source import FileOptions, FilePath, ReadError, open_source
+from fishcount.survival._matrix import RecoveryMatrix, tally
 
 #: Numbers released, padded returns, and the first year if the file has it.
 Counts: TypeAlias = tuple[Floats, Floats, int | None]
@@ -82,10 +76,8 @@ def read_recoveries(
     """
     source = open_source(path, options)
     with source.named_in_errors():
-        if is_mark(source):
-            released, recovered, first = _from_mark(source, group, groups)
-        elif groups is not None:
-            raise source.error("is not in MARK's format, so it needs no groups=; use group=")
+        if file := as_mark(source, groups):
+            released, recovered, first = _from_mark(file, group, groups)
         else:
             sheet = find_sheet(source, lambda row: _history_column.looks_like_history(row[0]))
             released, recovered, first = _from_sheet(sheet, group, last_year, occasions, columns)
@@ -93,8 +85,8 @@ def read_recoveries(
         return RecoveryMatrix(released, recovered, first_year=first)
 
 
-def _from_mark(source: Source, group: Hashable, groups: Groups) -> Counts:
-    file = MarkFile(source)
+def _from_mark(file: MarkFile, group: Hashable, groups: Groups) -> Counts:
+    source = file.source
     if not file.has_matrices:
         histories, counts, labels = file.histories(groups)
         chosen = counts[:, chosen_groups(source, labels, group)]
@@ -121,15 +113,7 @@ def _from_live_dead(
     if (wrong := wrong | (counts < 0)).any():
         problem = "is not one release and at most one later recovery, with a count of 0 or more"
         raise error(f"{problem}; is this for read_histories?", int(wrong.argmax()))
-    return (*_tally(out, back, returned, counts, live.shape[1]), None)
-
-
-def _tally(
-    out: np.ndarray, back: np.ndarray, returned: np.ndarray, counts: Floats, n_years: int
-) -> tuple[Floats, Floats]:
-    recovered = np.zeros((out.max() + 1, n_years))
-    np.add.at(recovered, (out[returned], back[returned]), counts[returned])
-    return np.bincount(out, counts).astype(float), recovered
+    return (*tally(out, np.where(returned, back, np.nan), counts, 0, live.shape[1] - 1), None)
 
 
 def _from_sheet(
@@ -181,13 +165,10 @@ def _from_fish(
     latest = np.fmax(out, back)
     first, last = int(out.min()), int(latest.max()) if last is None else last
     sheet.refuse(latest > last, roles["recovery"], f"is of a fish seen after last_year={last}")
-    if last - first >= MOST_OCCASIONS:
-        raise sheet.source.error(f"its years run from {first} to {last}; is one mistyped?")
     counts = _fish_in_each_row(sheet, roles, columns)
     chosen = sheet.one_group(group, roles.get("group"), set(roles.values()))
     counts = counts * np.isin(sheet.row_numbers, chosen.row_numbers)
-    rows, returns = (np.nan_to_num(years - first).astype(int) for years in (out, back))
-    return (*_tally(rows, returns, ~np.isnan(back), counts, last - first + 1), first)
+    return (*tally(out, back, counts, first, last), first)
 
 
 def _fish_in_each_row(sheet: Sheet, roles: dict[str, int], columns: Columns | None) -> Floats:

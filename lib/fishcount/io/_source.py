@@ -15,13 +15,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias, TypedDict
 
+from fishcount._sizes import MOST_BYTES, MOST_COLUMNS
+
 FilePath: TypeAlias = str | os.PathLike[str]
 Row: TypeAlias = tuple[int, list[str]]  # its number in the file, from 1, and its cells
 
-MOST_BYTES = 500_000_000
-MOST_COLUMNS = 2_000
-MOST_OCCASIONS = 1_000
-MOST_AGES = 200
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -15,8 +15,7 @@ from fishcount import _checks
 from fishcount._arrays import Floats, frozen
 from fishcount._pooling import Labels, numbered
 from fishcount._result import Immutable
-
-_MOST_YEARS = 1000
+from fishcount._sizes import MOST_OCCASIONS
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -122,12 +121,7 @@ class RecoveryMatrix(Immutable):
             if end < last:
                 raise ValueError(f"last_year={end} is before a record of {last}; give a later year")
             last = end
-        if last - first >= _MOST_YEARS:
-            raise ValueError(f"the years run from {first} to {last}; is one of them mistyped?")
-        row, returned = (out - first).astype(int), ~np.isnan(back)
-        recovered = np.zeros((row.max() + 1, last - first + 1), int)
-        np.add.at(recovered, (row[returned], (back[returned] - first).astype(int)), 1)
-        return cls(np.bincount(row), recovered, first_year=first)
+        return cls(*tally(out, back, np.ones(out.size), first, last), first_year=first)
 
     def to_frame(self) -> pd.DataFrame:
         """The usual triangle, with ``released`` first and blanks before each release."""
@@ -153,6 +147,18 @@ class RecoveryMatrix(Immutable):
 
     def _repr_html_(self) -> str | None:
         return None if self.recovered.ndim > 2 else self._text().to_html(border=0)
+
+
+def tally(
+    out: np.ndarray, back: Floats, counts: Floats, first: int, last: int
+) -> tuple[Floats, Floats]:
+    """Numbers released and padded returns, from years of release and of recovery, or NaN."""
+    if last - first >= MOST_OCCASIONS:
+        raise ValueError(f"the years run from {first} to {last}; is one of them mistyped?")
+    row, returned = (out - first).astype(int), ~np.isnan(back)
+    recovered = np.zeros((row.max() + 1, last - first + 1))
+    np.add.at(recovered, (row[returned], (back[returned] - first).astype(int)), counts[returned])
+    return np.bincount(row, counts).astype(float), recovered
 
 
 def after_release(cohorts: int, years: int) -> np.ndarray:
