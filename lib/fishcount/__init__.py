@@ -21,9 +21,10 @@ from fishcount.abundance._replicates import ReplicateResult, replicate_petersen
 from fishcount.abundance._strata import pooling_tests
 from fishcount.abundance._stratified import StratifiedResult, stratified_petersen
 from fishcount.abundance._tag_ratio import known_ratio_test, tag_ratio_test
+from fishcount.cohorts._bootstrap import BootstrapResult
 from fishcount.cohorts._cohort_analysis import cohort_analysis
-from fishcount.cohorts._diagnostics import BootstrapResult, RetrospectiveResult
 from fishcount.cohorts._equations import NoSolutionError
+from fishcount.cohorts._retrospective import RetrospectiveResult
 from fishcount.cohorts._separable import separable_vpa
 from fishcount.cohorts._separable_result import SeparableResult
 from fishcount.cohorts._stock import CohortResult, StockResult

@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 
 from fishcount._arrays import Floats, frozen
-from fishcount.cohorts import _diagnostics, _plots
+from fishcount.cohorts import _plots
+from fishcount.cohorts._bootstrap import BootstrapResult, bootstrap
 from fishcount.cohorts._catch import Catch
 from fishcount.cohorts._fit import Model, fit
+from fishcount.cohorts._retrospective import RetrospectiveResult, retrospective
 from fishcount.cohorts._stock import StockResult
 
 if TYPE_CHECKING:
@@ -111,15 +113,13 @@ class SeparableResult(StockResult):
             raise ValueError("nothing was searched; leave out natural_mortality or terminal_effort")
         return _plots.loss(self._profile, self._M[0, 0], self.terminal_effort, self.loss, ax)
 
-    def retrospective(
-        self, peels: int = 5, *, progress: bool = True
-    ) -> _diagnostics.RetrospectiveResult:
+    def retrospective(self, peels: int = 5, *, progress: bool = True) -> RetrospectiveResult:
         """Fit again without the last year, the last two, and so on up to `peels`.
 
         What was searched for is searched for again. If the terminal effort was given, each
         shorter fit gets this fit's effort for its last year, so rho says nothing of that guess.
         """
-        return _diagnostics.retrospective(self, peels, progress)
+        return retrospective(self, peels, progress)
 
     def bootstrap(
         self,
@@ -127,13 +127,13 @@ class SeparableResult(StockResult):
         *,
         seed: int | np.random.Generator | None = None,
         progress: bool = True,
-    ) -> _diagnostics.BootstrapResult:
+    ) -> BootstrapResult:
         """Fit again to the fitted catches with resampled residuals, for errors and limits.
 
         The residuals are scaled so that new fits scatter as much as this one. What was given
         is taken as exact; what was searched for is searched for again, which is slow.
         """
-        return _diagnostics.bootstrap(self, repeats, seed, progress)
+        return bootstrap(self, repeats, seed, progress)
 
     def _series(self) -> dict[str, pd.Series]:
         series = super()._series() | {"effort": self.effort, "selectivity": self.selectivity}

@@ -9,9 +9,11 @@ import pandas as pd
 from fishcount._arrays import Floats
 from fishcount._sizes import MOST_AGES, MOST_OCCASIONS
 from fishcount.io import _lowestoft
+from fishcount.io._find_sheet import find_sheet
 from fishcount.io._numbers import looks_numeric
-from fishcount.io._sheet import TOTAL, Columns, Sheet, find_sheet
-from fishcount.io._source import FileOptions, FilePath, open_source
+from fishcount.io._opening import open_source
+from fishcount.io._sheet import TOTAL, Columns, Sheet
+from fishcount.io._source import FileOptions, FilePath
 
 _ROLES = {
     "year": "years?|yr",

@@ -10,9 +10,11 @@ from fishcount._arrays import Flags
 from fishcount._sizes import MOST_OCCASIONS
 from fishcount.io import _capture_list, _history_column
 from fishcount.io._calendar import MONTHS
+from fishcount.io._find_sheet import find_sheet
 from fishcount.io._mark import Groups, MarkFile, as_mark, chosen_groups
-from fishcount.io._sheet import TOTAL, Columns, Sheet, find_sheet
-from fishcount.io._source import FileOptions, FilePath, open_source
+from fishcount.io._opening import open_source
+from fishcount.io._sheet import TOTAL, Columns, Sheet
+from fishcount.io._source import FileOptions, FilePath
 from fishcount.recapture._histories import CaptureHistories
 
 _ROLES = _history_column.ROLES | {

@@ -9,9 +9,11 @@ import pandas as pd
 
 from fishcount._warnings import warn
 from fishcount.io import _calendar
+from fishcount.io._find_sheet import find_sheet
 from fishcount.io._numbers import BLANKS, looks_numeric
-from fishcount.io._sheet import Sheet, find_sheet
-from fishcount.io._source import FileOptions, FilePath, open_source
+from fishcount.io._opening import open_source
+from fishcount.io._sheet import Sheet
+from fishcount.io._source import FileOptions, FilePath
 
 _LABELS = r"(.*_)?(id|tag|code|history|ch|name|notes?|comments?|remarks?)(_(no|nr|number))?"
 _COUNTS = r"n|counts?|freq(uency)?|numbers?(_.*)?|fish|released|recovered|returns"

@@ -1,4 +1,4 @@
-"""Fitting a separable VPA again: to fewer years, and to resampled catches."""
+"""Fitting a separable VPA again, to resampled catches."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import pandas as pd
 from fishcount import _checks
 from fishcount._arrays import Floats, frozen
 from fishcount._limits import symmetric_limits
-from fishcount._result import Result, estimate_rows
+from fishcount._result import Result
 from fishcount._style import colour
 from fishcount._warnings import warn
 from fishcount.cohorts._equations import NoSolutionError
@@ -24,72 +24,6 @@ if TYPE_CHECKING:
     from fishcount.cohorts._separable_result import SeparableResult
 
 _PILOT_FITS = 12
-
-
-def retrospective(full: SeparableResult, peels: int, progress: bool) -> RetrospectiveResult:
-    peels, n_years = _checks.whole("peels", peels, minimum=1), len(full._catch.years)
-    if peels > n_years - 3:
-        raise ValueError(f"peels={peels} leaves under 3 of the {n_years} years; give fewer")
-    fits, notes = [], []
-    with progress_bar(peels, "Peeling", progress) as bar:
-        for peel in range(1, peels + 1):
-            catch = full._catch.without_last(peel)
-            try:
-                model = full._model
-                if model.efforts.size == 1:
-                    model = replace(model, efforts=full._effort[[-1 - peel]])
-                fits.append(full._of(catch, model))
-            except ValueError as error:
-                notes.append(f"the fit up to {catch.years[-1]} is left out, since {error}")
-            bar.update()
-    if not fits:
-        raise NoSolutionError(f"no shorter series has a solution: {notes[0]}")
-    if searches := sum(any(n.startswith(("the best", "the opt")) for n in f.notes) for f in fits):
-        notes.append(f"the search is in doubt for {searches} of the shorter fits; see their notes")
-    if any(np.isnan(fit._N[-1]).any() for fit in fits):
-        notes.append("some shorter fits lack an age in their last year, and do not count in rho")
-    warn(notes)
-    return RetrospectiveResult(full=full, fits=tuple(fits), notes=tuple(notes))
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class RetrospectiveResult(Result):
-    """The result of :meth:`SeparableResult.retrospective`. Its plot overlays the fits.
-
-    Attributes
-    ----------
-    full : SeparableResult
-        The fit to all the years.
-    fits : tuple of SeparableResult
-        The shorter fits, longest first.
-    """
-
-    full: SeparableResult
-    fits: tuple[SeparableResult, ...]
-
-    @property
-    def mohns_rho(self) -> pd.Series:
-        """The mean relative error of each fit's last year, against the full fit of that year."""
-        last = pd.concat([fit.by_year().tail(1) for fit in self.fits])
-        last = last[[not np.isnan(fit._N[-1]).any() for fit in self.fits]]
-        return (last / self.full.by_year().loc[last.index] - 1).mean().rename("mohns_rho")
-
-    def to_frame(self) -> pd.DataFrame:
-        """Mohn's rho for each yearly quantity."""
-        return estimate_rows("mohns_rho", self.mohns_rho, labels=self.mohns_rho.index.tolist())
-
-    def _title(self) -> str:
-        return f"Retrospective analysis of {len(self.fits)} shorter fits"
-
-    def _draw(self, ax: Axes) -> None:
-        name = self.full._headline
-        for k, fit in enumerate(self.fits):
-            line = fit.by_year()[name]
-            label = None if k else "Fewer years"
-            ax.plot(line, "o-", markevery=[-1], color=colour(1), linewidth=1, label=label)
-        ax.plot(self.full.by_year()[name], color=colour(0), label="All years")
-        ax.set(xlabel="Year", ylabel=name.title(), ylim=(0, None))
-        ax.legend(title=f"Mohn's rho {self.mohns_rho[name]:.2f}")
 
 
 def bootstrap(
