@@ -213,6 +213,24 @@ def test_mohns_rho_is_the_mean_error_of_the_last_years():
     assert full.retrospective(2).mohns_rho["abundance"] == pytest.approx(np.mean(errors))
 
 
+def test_a_retrospective_counts_its_doubtful_searches():
+    search = {"catch": stock().catch, "model": "isvpa", "natural_mortality": 0.2}
+    sound = fc.separable_vpa(**search, effort_grid=np.linspace(0.5, 3, 9))
+    assert sound.retrospective(2).notes == ()
+    on_a_bound = quietly(**search, effort_grid=[0.2, 0.3, 0.4])
+    with pytest.warns(fc.FishcountWarning, match="in doubt for 2 of the shorter fits"):
+        on_a_bound.retrospective(2)
+
+
+@EVERY_FORM
+def test_equations_reused_for_a_resample_fit_as_new_ones_do(model, step_back):
+    first, second = (stock(catch_sd=sd).catch for sd in (0.05, 0.1))
+    first.loc[5, 3] = second.loc[5, 3] = 0
+    old, new = (quietly(c, model, step_back=step_back, **GIVEN) for c in (first, second))
+    reused = old._model.equations(old._catch).with_catch(new._catch)
+    assert old._of(new._catch, old._model, equations=reused).abundance.equals(new.abundance)
+
+
 @pytest.mark.parametrize("model", ["isvpa", "tsvpa"])
 def test_bootstrap_errors_match_the_scatter_of_simulated_fits(model):
     exact, rng = stock().catch, np.random.default_rng(2)

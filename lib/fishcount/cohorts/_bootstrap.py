@@ -33,11 +33,13 @@ def bootstrap(
     residuals = np.nan_to_num(fit._residuals)
     fitted = fit._catch.numbers * np.exp(-residuals)
     pool = residuals[residuals != 0] if residuals.any() else np.zeros(1)
+    equations = fit._model.equations(fit._catch)
 
     def refit(model: Model, scale: float) -> SeparableResult | None:
         noise = scale * rng.choice(pool - pool.mean(), fitted.shape)
+        catch = replace(fit._catch, numbers=fitted * np.exp(noise))
         try:
-            return fit._of(replace(fit._catch, numbers=fitted * np.exp(noise)), model)
+            return fit._of(catch, model, equations=equations.with_catch(catch))
         except NoSolutionError:
             return None
 

@@ -5,6 +5,7 @@ ln g for each long cohort and then for all the short ones. Tables are flattened 
 """
 
 from collections.abc import Iterable
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -50,9 +51,8 @@ class Equations:
         _refuse_unusable(catch, C, on_catches)
         n, m = self.shape = C.shape
         self.on_catches = on_catches
-        self.catch = np.nan_to_num(C).ravel()
-        self.observed = self.catch > 0
-        self.log_catch = np.log(np.where(self.observed, self.catch, 1))
+        self.observed = (C > 0).ravel()
+        self._set_catch(C)
         cells = np.arange(n * m)
         self.year, self.age = year, age = np.divmod(cells, m)
         cohort = year - age + m - 1
@@ -96,6 +96,16 @@ class Equations:
         self.anchor_design = self.design[self.anchor]
         self.anchor_slopes = self.means @ self.anchor_design
         self.means_along = self._along(self.means)
+
+    def with_catch(self, catch: Catch) -> "Equations":
+        """For other catches that are 0 or missing in the same cells, which share all the rest."""
+        other = copy(self)
+        other._set_catch(catch.numbers[:, catch.true_ages])
+        return other
+
+    def _set_catch(self, C: Floats) -> None:
+        self.catch = np.nan_to_num(C).ravel()
+        self.log_catch = np.log(np.where(self.observed, self.catch, 1))
 
     def to_anchor(self, values: Floats) -> Floats:
         """Sums along the cohort, from each cell up to its anchor; negative past the anchor."""

@@ -1,5 +1,6 @@
 """One fit of a separable model, from its settings to its tables."""
 
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
@@ -35,6 +36,11 @@ class Model(Immutable):
     tolerance: float
     max_iterations: int
 
+    def equations(self, catch: Catch) -> Equations:
+        generations, on_catches = self.name == "tsvpa", self.step_back == "catches"
+        with _one_thread():
+            return Equations(catch, generations=generations, on_catches=on_catches)
+
 
 class Fit(NamedTuple):
     """Tables cover every age, the plus group too; `selectivity` covers the true ages."""
@@ -50,12 +56,17 @@ class Fit(NamedTuple):
     history: list[float]
     profile: pd.DataFrame | None
     notes: tuple[str, ...]
+    search_in_doubt: bool
 
 
-def fit(catch: Catch, model: Model, progress: bool) -> Fit:
-    # On matrices this small, threads gain nothing, and on a busy machine they cost twentyfold.
-    with _thread_pools().limit(limits=1, user_api="blas"):
-        return _fit(catch, model, progress)
+def fit(catch: Catch, model: Model, equations: Equations, progress: bool) -> Fit:
+    with _one_thread():
+        return _fit(catch, model, equations, progress)
+
+
+def _one_thread() -> AbstractContextManager[object]:
+    """On matrices this small, threads gain nothing, and on a busy machine they cost twentyfold."""
+    return _thread_pools().limit(limits=1, user_api="blas")
 
 
 @cache
@@ -63,10 +74,10 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def _fit(catch: Catch, model: Model, progress: bool) -> Fit:
-    e = Equations(catch, generations=model.name == "tsvpa", on_catches=model.step_back == "catches")
+def _fit(catch: Catch, model: Model, e: Equations, progress: bool) -> Fit:
     M = None if model.M is None else model.M[: len(catch.years)]
-    effort, start, profile, notes = float(model.efforts[0]), None, None, catch.notes
+    effort, start, profile = float(model.efforts[0]), None, None
+    search_notes: tuple[str, ...] = ()
     if M is None or model.efforts.size > 1:
         given = None if M is None else M[:, catch.true_ages]
         try:
@@ -75,7 +86,7 @@ def _fit(catch: Catch, model: Model, progress: bool) -> Fit:
             raise NoSolutionError(f"{error}: {_advice(catch, model)}") from None
         M = np.full(catch.numbers.shape, found.M) if M is None else M
         effort, start, profile = found.effort, found.state.x, found.profile
-        notes += found.notes
+        search_notes = found.notes
     system = System(e, M[:, catch.true_ages], effort)
     state, history = _solve(system, model, start)
     if state is None:
@@ -84,10 +95,19 @@ def _fit(catch: Catch, model: Model, progress: bool) -> Fit:
     N, fraction, generation, residuals = _tables(catch, system, state, M)
     selectivity = np.exp(np.append(state.x[e.s], state.x[e.s][-1]))
     efforts = np.append(np.exp(state.x[e.f]), effort) * ~e.closed_years
-    notes += _doubts(catch, model, e, N, fraction)
-    loss = loss_of(e, state, model.loss)
     return Fit(
-        M, N, fraction, generation, residuals, efforts, selectivity, loss, history, profile, notes
+        M=M,
+        abundance=N,
+        fraction=fraction,
+        generation=generation,
+        residuals=residuals,
+        effort=efforts,
+        selectivity=selectivity,
+        loss=loss_of(e, state, model.loss),
+        history=history,
+        profile=profile,
+        notes=catch.notes + search_notes + _doubts(catch, model, e, N, fraction),
+        search_in_doubt=bool(search_notes),
     )
 
 

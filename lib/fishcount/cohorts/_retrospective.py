@@ -39,7 +39,7 @@ def retrospective(full: SeparableResult, peels: int, progress: bool) -> Retrospe
             bar.update()
     if not fits:
         raise NoSolutionError(f"no shorter series has a solution: {notes[0]}")
-    if searches := sum(any(n.startswith(("the best", "the opt")) for n in f.notes) for f in fits):
+    if searches := sum(fit._search_in_doubt for fit in fits):
         notes.append(f"the search is in doubt for {searches} of the shorter fits; see their notes")
     if any(np.isnan(fit._N[-1]).any() for fit in fits):
         notes.append("some shorter fits lack an age in their last year, and do not count in rho")

@@ -12,6 +12,7 @@ from fishcount._arrays import Floats, frozen
 from fishcount.cohorts import _plots
 from fishcount.cohorts._bootstrap import BootstrapResult, bootstrap
 from fishcount.cohorts._catch import Catch
+from fishcount.cohorts._equations import Equations
 from fishcount.cohorts._fit import Model, fit
 from fishcount.cohorts._retrospective import RetrospectiveResult, retrospective
 from fishcount.cohorts._stock import StockResult
@@ -47,10 +48,13 @@ class SeparableResult(StockResult):
     _effort: Floats
     _selectivity: Floats
     _profile: pd.DataFrame | None
+    _search_in_doubt: bool
 
     @classmethod
-    def _of(cls, catch: Catch, model: Model, progress: bool = False) -> SeparableResult:
-        found = fit(catch, model, progress)
+    def _of(
+        cls, catch: Catch, model: Model, progress: bool = False, equations: Equations | None = None
+    ) -> SeparableResult:
+        found = fit(catch, model, equations or model.equations(catch), progress)
         return cls(
             model=model.name,
             terminal_effort=float(found.effort[-1]),
@@ -70,6 +74,7 @@ class SeparableResult(StockResult):
             _effort=frozen(found.effort),
             _selectivity=frozen(found.selectivity),
             _profile=found.profile,
+            _search_in_doubt=found.search_in_doubt,
         )
 
     @property
