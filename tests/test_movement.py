@@ -9,12 +9,12 @@ import fishcount as fc
 
 def moves(start, end, days=5, **options):
     return fc.movement(
-        release_latitude=start[0],
-        release_longitude=start[1],
-        recapture_latitude=end[0],
-        recapture_longitude=end[1],
-        tagged_on=0,
-        recovered_on=days,
+        latitude_at_release=start[0],
+        longitude_at_release=start[1],
+        latitude_at_recapture=end[0],
+        longitude_at_recapture=end[1],
+        released_on=0,
+        recaptured_on=days,
         **options,
     )
 

@@ -70,7 +70,7 @@ EXAMPLES = {
     "mean survival": lambda: fc.jolly_seber(SEEN).mean_survival("hanover"),
     "capture tests": lambda: fc.capture_tests(SEEN),
     "cjs": lambda: fc.cjs(SEEN),
-    "efficiency": lambda: fc.efficiency_loss(survival=0.6, capture=0.3, occasions=5),
+    "efficiency": lambda: fc.efficiency_loss(survival=0.6, capture=0.3, n_occasions=5),
 }
 
 

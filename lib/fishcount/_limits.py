@@ -58,8 +58,6 @@ class WaldResult(Result):
 
     _PARAMETERS: ClassVar[tuple[str, ...]]
 
-    labels: tuple[Hashable, ...] | None = None
-
     def interval(self, parameter: str, level: float = 0.95) -> Interval:
         """The estimate of one parameter, plus and minus a multiple of its standard error."""
         _checks.choice("parameter", parameter, self._PARAMETERS)
@@ -73,9 +71,13 @@ class WaldResult(Result):
             low, high = self.interval(name, level)
             estimate, se = getattr(self, name), getattr(self, f"{name}_se")
             rows.append(
-                estimate_rows(name, estimate, labels=self.labels, se=se, low=low, high=high)
+                estimate_rows(name, estimate, labels=self._labels(), se=se, low=low, high=high)
             )
         return pd.concat(rows, ignore_index=True)
+
+    def _labels(self) -> tuple[Hashable, ...] | None:
+        """Of the data sets of a batch; None numbers them."""
+        return None
 
     def _df(self) -> Any:
         """For Student's limits; None gives normal ones."""

@@ -33,12 +33,12 @@ def wrapped(degrees: Floats) -> Floats:
 
 def movement(
     *,
-    release_latitude: ArrayLike,
-    release_longitude: ArrayLike,
-    recapture_latitude: ArrayLike,
-    recapture_longitude: ArrayLike,
-    tagged_on: Any,
-    recovered_on: Any,
+    latitude_at_release: ArrayLike,
+    longitude_at_release: ArrayLike,
+    latitude_at_recapture: ArrayLike,
+    longitude_at_recapture: ArrayLike,
+    released_on: Any,
+    recaptured_on: Any,
     strata: Sequence[float] = (15, 30, 60, 180, 440, 700),
 ) -> MovementResult:
     """Summarise the moves of one group of tagged fish, by their time at liberty.
@@ -49,10 +49,10 @@ def movement(
 
     Parameters
     ----------
-    release_latitude, release_longitude, recapture_latitude, recapture_longitude : array
+    latitude_at_release, longitude_at_release, latitude_at_recapture, longitude_at_recapture : array
         Decimal degrees, north and east positive. One value serves for all fish.
-    tagged_on, recovered_on : array
-        Both day numbers, or both dates, as in :func:`days_out_regression`.
+    released_on, recaptured_on : array
+        Both day numbers, or both dates. Dates as text must be ISO, like ``"1938-11-07"``.
     strata : list
         The last day of each stratum; a final one takes the rest. The default is the paper's.
 
@@ -60,25 +60,25 @@ def movement(
     --------
     >>> import fishcount as fc
     >>> moves = fc.movement(
-    ...     release_latitude=0, release_longitude=179.5,
-    ...     recapture_latitude=[0, 0, 0], recapture_longitude=[-179.5, -179, 180],
-    ...     tagged_on="2020-07-01", recovered_on=["2020-07-05", "2020-07-09", "2020-07-12"],
+    ...     latitude_at_release=0, longitude_at_release=179.5,
+    ...     latitude_at_recapture=0, longitude_at_recapture=[-179.5, -179, 180],
+    ...     released_on="2020-07-01", recaptured_on=["2020-07-05", "2020-07-09", "2020-07-12"],
     ... )
     >>> moves.summary().loc["0-15", ["fish", "east", "bearing"]].tolist()
     [3.0, 60.0, 90.0]
     """
     places = {
-        "release_latitude": release_latitude,
-        "release_longitude": release_longitude,
-        "recapture_latitude": recapture_latitude,
-        "recapture_longitude": recapture_longitude,
+        "latitude_at_release": latitude_at_release,
+        "longitude_at_release": longitude_at_release,
+        "latitude_at_recapture": latitude_at_recapture,
+        "longitude_at_recapture": longitude_at_recapture,
     }
-    _checks.shared_labels(**places, tagged_on=tagged_on, recovered_on=recovered_on)
+    _checks.shared_labels(**places, released_on=released_on, recaptured_on=recaptured_on)
     degrees = {name: _checks.numbers(name, values) for name, values in places.items()}
     for name, values in degrees.items():
         most = 90 if "latitude" in name else 360
         _checks.refuse(abs(values) > most, name, values, f"is beyond {most}; give decimal degrees")
-    dates = as_days(tagged_on=tagged_on, recovered_on=recovered_on)
+    dates = as_days(released_on=released_on, recaptured_on=recaptured_on)
     columns = np.atleast_1d(*_checks.same_shape(**degrees, **dates))
     lat1, lon1, lat2, lon2, out, back = columns
     if lat1.ndim > 1:
@@ -101,7 +101,7 @@ def movement(
     return MovementResult(
         north=frozen(north),
         east=frozen(east),
-        days=frozen(days),
+        days_at_liberty=frozen(days),
         strata=tuple(ends.tolist()),
         origin=(float(lat1.mean()), float(longitude)),
         notes=notes,
@@ -114,7 +114,7 @@ class MovementResult(Result):
 
     Attributes
     ----------
-    north, east, days : array
+    north, east, days_at_liberty : array
         Each fish's move, in nautical miles, and its time at liberty.
     origin : tuple
         The latitude and longitude of the common release point, the mean of all.
@@ -124,7 +124,7 @@ class MovementResult(Result):
 
     north: Floats
     east: Floats
-    days: Floats
+    days_at_liberty: Floats
     strata: tuple[float, ...]
     origin: tuple[float, float]
 
@@ -159,14 +159,15 @@ class MovementResult(Result):
     def _stratum(self) -> Any:
         names = [f"{a + (a % 1 == 0):g}-{b:g}" for a, b in pairwise([-1, *self.strata])]
         names.append(f"over {self.strata[-1]:g}" if self.strata else "all")
-        return pd.Categorical.from_codes(np.searchsorted(self.strata, self.days), pd.Index(names))
+        codes = np.searchsorted(self.strata, self.days_at_liberty)
+        return pd.Categorical.from_codes(codes, pd.Index(names))
 
     def _title(self) -> str:
         return "Movement in nautical miles, by days at liberty"
 
     def _shown(self) -> pd.DataFrame:
         columns = ["fish", "north", "east", "bearing", "rms_distance", "r_squared"]
-        return self.summary()[columns].reset_index(names="days")
+        return self.summary()[columns].reset_index(names="days_at_liberty")
 
     def _draw(self, ax: Axes) -> None:
         stratum = self._stratum()

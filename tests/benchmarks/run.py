@@ -121,8 +121,8 @@ CASES = {
     "loss surface, 51 by 51": lambda: fc.separable_vpa(DS6, progress=False),
     "loss surface, 161 by 161": lambda: fc.separable_vpa(
         DS6,
-        mortality_grid=np.linspace(0.05, 0.8, 161),
-        effort_grid=np.geomspace(0.2, 6, 161),
+        natural_mortality_grid=np.linspace(0.05, 0.8, 161),
+        terminal_effort_grid=np.geomspace(0.2, 6, 161),
         progress=False,
     ),
     "reading a .inp of 100,000 lines": lambda: fc.read_histories(inp_file(100_000)),

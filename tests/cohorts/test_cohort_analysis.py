@@ -14,7 +14,7 @@ def test_tropfishr_whiting(reference_case, method):
         natural_mortality=given["M"],
         terminal_fishing_mortality=given["terminal_F"],
         method=method,
-        terminal="vpa",
+        terminal_method="vpa",
     )
     np.testing.assert_allclose(fit.abundance.iloc[0], expected["N"], rtol=expected["rtol"])
     np.testing.assert_allclose(fit.by_year().fishing_mortality, expected["F"], expected["rtol"])

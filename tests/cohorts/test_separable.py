@@ -43,7 +43,10 @@ def test_catches_without_error_give_the_truth(model, step_back, M):
 @pytest.mark.parametrize("model", ["isvpa", "tsvpa"])
 @pytest.mark.parametrize("loss", ["median", "squares"])
 def test_the_search_finds_the_truth_in_catches_without_error(model, loss):
-    grids = {"mortality_grid": np.linspace(0.05, 0.5, 9), "effort_grid": np.linspace(0.5, 3, 9)}
+    grids = {
+        "natural_mortality_grid": np.linspace(0.05, 0.5, 9),
+        "terminal_effort_grid": np.linspace(0.5, 3, 9),
+    }
     fit = quietly(stock().catch, model, loss=loss, **grids)
     assert (fit.natural_mortality, fit.terminal_effort) == pytest.approx((0.2, EFFORT[-1]), 1e-6)
     assert len(fit.loss_profile) == 81
@@ -191,11 +194,18 @@ def test_a_doubtful_search_warns_and_plots(axes):
     catch = stock(catch_sd=0.3).catch
     with pytest.warns(fc.FishcountWarning, match="natural_mortality is on a bound"):
         fit = fc.separable_vpa(
-            stock().catch, "isvpa", terminal_effort=EFFORT[-1], mortality_grid=[0.3, 0.35, 0.4]
+            stock().catch,
+            "isvpa",
+            terminal_effort=EFFORT[-1],
+            natural_mortality_grid=[0.3, 0.35, 0.4],
         )
     assert fit.natural_mortality == pytest.approx(0.3)
     assert fit.plot_loss(axes).get_xlabel().startswith("Natural")
-    both = quietly(catch, mortality_grid=np.linspace(0.05, 0.8, 9), effort_grid=[0.2, 0.5, 1, 2])
+    both = quietly(
+        catch,
+        natural_mortality_grid=np.linspace(0.05, 0.8, 9),
+        terminal_effort_grid=[0.2, 0.5, 1, 2],
+    )
     assert any("not distinct" in note for note in both.notes)
     assert both.loss <= both.loss_profile.loss.min()
     for plot in (both.plot_loss, both.plot_residuals):
@@ -215,9 +225,9 @@ def test_mohns_rho_is_the_mean_error_of_the_last_years():
 
 def test_a_retrospective_counts_its_doubtful_searches():
     search = {"catch": stock().catch, "model": "isvpa", "natural_mortality": 0.2}
-    sound = fc.separable_vpa(**search, effort_grid=np.linspace(0.5, 3, 9))
+    sound = fc.separable_vpa(**search, terminal_effort_grid=np.linspace(0.5, 3, 9))
     assert sound.retrospective(2).notes == ()
-    on_a_bound = quietly(**search, effort_grid=[0.2, 0.3, 0.4])
+    on_a_bound = quietly(**search, terminal_effort_grid=[0.2, 0.3, 0.4])
     with pytest.warns(fc.FishcountWarning, match="in doubt for 2 of the shorter fits"):
         on_a_bound.retrospective(2)
 
@@ -254,7 +264,7 @@ def test_bootstrap_errors_match_the_scatter_of_simulated_fits(model):
         ({"natural_mortality": 20}, "such as 0.2"),
         ({"model": "xsa"}, "choose from isvpa, tsvpa"),
         ({"damping": 1}, "less than 1"),
-        ({"effort_grid": [1, 2]}, "give only one"),
+        ({"terminal_effort_grid": [1, 2]}, "give only one"),
         ({"catch": [[1, 2], [3, 4]], "terminal_effort": 1}, "at least 3"),
         ({"catch": -stock().catch}, "write a missing catch as NaN"),
         ({"catch": stock().catch.drop(columns=3)}, "give every age"),

@@ -287,3 +287,10 @@ def test_groups_is_for_marks_format_alone(saved, reader):
 def test_a_mistyped_year_of_recovery_is_refused(saved):
     with pytest.raises(fc.ReadError, match=r"field\.csv: the years run from 2020 to 3021"):
         fc.read_recoveries(saved("release year,recovery year\n2020,2021\n2020,3021\n"))
+
+
+def test_n_years_restores_the_leading_zeros_of_live_dead_histories(saved):
+    path = saved("ch,n\n1001,2\n11,3\n")
+    with pytest.raises(fc.ReadError, match=r"leading zeros.*n_years="):
+        fc.read_recoveries(path)
+    assert fc.read_recoveries(path, n_years=2).recovered.tolist() == [[0, 2], [0, 3]]

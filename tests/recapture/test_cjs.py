@@ -45,10 +45,10 @@ def test_unequal_intervals_give_survival_per_unit_of_time(unit):
     lengths = np.array([0.5, 2, 1, 3, 0.25])
     study = {"recruits": [50_000] * 6, "survival": 0.7**lengths, "capture": 0.4}
     seen = fc.simulate.open_population(**study, seed=2).seen
-    fit = fc.cjs(seen, survival="constant", capture="constant", intervals=unit * lengths)
+    fit = fc.cjs(seen, survival="constant", capture="constant", time_intervals=unit * lengths)
     assert fit.estimates["survival"] ** unit == pytest.approx([0.7], abs=0.004)
     assert fit.aicc < fc.cjs(seen, survival="constant", capture="constant").aicc - 100
-    by_time = fc.cjs(seen, capture="constant", intervals=unit * lengths)
+    by_time = fc.cjs(seen, capture="constant", time_intervals=unit * lengths)
     per_interval = fc.cjs(seen, capture="constant")
     assert by_time.estimates["survival"] ** (unit * lengths) == pytest.approx(
         per_interval.estimates["survival"], abs=1e-6
@@ -101,7 +101,7 @@ def test_fits_can_be_compared():
 
 
 @pytest.mark.parametrize(
-    "options", [{"survival": "age"}, {"intervals": [1, 1]}, {"intervals": [0] * 5}]
+    "options", [{"survival": "age"}, {"time_intervals": [1, 1]}, {"time_intervals": [0] * 5}]
 )
 def test_impossible_options_are_refused(options):
     with pytest.raises(ValueError, match=next(iter(options))):

@@ -216,7 +216,7 @@ def test_the_tests_of_fit_keep_their_level_and_find_transients():
 
 
 def test_brownie_pollock_table_2_last_row():
-    loss = fc.efficiency_loss(survival=0.5, capture=0.9, occasions=10).average()
+    loss = fc.efficiency_loss(survival=0.5, capture=0.9, n_occasions=10).average()
     assert loss[["survival", "capture", "abundance"]].round(1).tolist() == [53.7, 82.7, 80.7]
 
 
@@ -224,10 +224,10 @@ def test_brownie_pollock_table_2_last_row():
     ("change", "message"),
     [
         ({"capture": 1}, "between 0 and 1"),
-        ({"occasions": 2}, "too small"),
+        ({"n_occasions": 2}, "too small"),
         ({"survival": [0.5]}, "or 4"),
     ],
 )
 def test_an_impossible_design_is_refused(change, message):
     with pytest.raises(ValueError, match=message):
-        fc.efficiency_loss(**{"survival": 0.5, "capture": 0.3, "occasions": 5} | change)
+        fc.efficiency_loss(**{"survival": 0.5, "capture": 0.3, "n_occasions": 5} | change)

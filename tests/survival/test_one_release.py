@@ -110,7 +110,7 @@ def test_the_catch_curve_is_scipys_line_through_returns_per_effort():
     counts, effort = np.array([183, 261, 9, 5, 3]), np.array([186, 187, 85, 95, 270])
     line = stats.linregress([1, 2, 3, 4], np.log(counts / effort)[1:])
     for fished in (effort, dict(enumerate(effort))):
-        result = fc.catch_curve(counts, effort=fished, ages=range(1, 5))
+        result = fc.catch_curve(counts, fishing_effort=fished, ages=range(1, 5))
         assert (result.mortality, result.mortality_se) == pytest.approx((-line.slope, line.stderr))
     limits = stats.t.interval(0.95, 2, line.slope, line.stderr)
     assert result.interval("survival") == pytest.approx(np.exp(limits))
@@ -124,23 +124,23 @@ def test_mather_table_iv_3_july_1968():
     assert np.round(found, 3).tolist() == [0.478, 0.767, 0.838]
 
 
-@pytest.mark.parametrize("seasons", [None, 2])
-def test_the_corrections_recover_the_truth_of_a_simulation(seasons):
+@pytest.mark.parametrize("n_years", [None, 2])
+def test_the_corrections_recover_the_truth_of_a_simulation(n_years):
     faults = {"reporting_rate": 0.7, "tag_loss": 0.15, "tagging_mortality": 0.1}
     counts = fc.simulate.returns(released=3000, **RATES, **faults, n_years=25, seed=2, repeats=8000)
     decline = fc.chapman_robson(counts)
     rates = fc.exploitation(
         released=3000,
-        recovered=counts[:, :seasons].sum(axis=1),
+        recovered=counts[:, :n_years].sum(axis=1),
         survival=decline.survival,
         survival_se=decline.survival_se,
-        seasons=seasons,
+        n_years=n_years,
         **faults,
     )
     assert rates.fishing_mortality.mean() == pytest.approx(0.3, rel=0.005)
     assert rates.other_mortality.mean() == pytest.approx(0.5, rel=0.005)
     assert rates.exploitation.mean() == pytest.approx(0.3 / 0.8 * (1 - np.exp(-0.8)), rel=0.005)
-    if seasons is None:  # only then are the returns and the survival uncorrelated
+    if n_years is None:  # only then are the returns and the survival uncorrelated
         assert rates.other_mortality_se.mean() == pytest.approx(
             rates.other_mortality.std(), rel=0.03
         )

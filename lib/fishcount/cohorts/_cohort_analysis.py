@@ -18,7 +18,7 @@ def cohort_analysis(
     natural_mortality: Any,
     terminal_fishing_mortality: Any,
     method: str = "pope",
-    terminal: str | None = None,
+    terminal_method: str | None = None,
     weights: Any = None,
     plus_group: bool | None = None,
 ) -> StockResult:
@@ -40,7 +40,7 @@ def cohort_analysis(
     method : str
         ``"pope"`` takes the catch in a pulse at mid-year. ``"vpa"`` spreads it over the year,
         by Baranov's equation.
-    terminal : str, optional
+    terminal_method : str, optional
         Which of those two turns a cohort's last catch into fish. By default, `method`.
     weights : list, Series or DataFrame, optional
         The weight of one fish, by age or as a table, for the biomass.
@@ -63,7 +63,7 @@ def cohort_analysis(
     [[4390.0, 3054.0, 1729.0, 465.0, 142.0, 54.0, 22.0]]
     """
     method = _checks.choice("method", method, ["pope", "vpa"])
-    terminal = _checks.choice("terminal", terminal or method, ["pope", "vpa"])
+    terminal_method = _checks.choice("terminal_method", terminal_method or method, ["pope", "vpa"])
     one_cohort = _checks.numbers("catch", catch, blanks=True).ndim == 1
     data = as_catch(pd.Series(catch).to_frame(0).T if one_cohort else catch, plus_group)
     if one_cohort and data.plus_group:
@@ -75,7 +75,7 @@ def cohort_analysis(
     C = data.numbers
     N, F = np.empty_like(C), np.empty_like(C)
     F[-1] = last_F
-    N[-1] = C[-1] / _share_caught(last_F, M[-1], terminal)
+    N[-1] = C[-1] / _share_caught(last_F, M[-1], terminal_method)
     if one_cohort:
         for a in reversed(range(C.shape[1] - 1)):
             F[0, a] = _fishing(C[:, a, None], M[:, a, None], N[:, a + 1], method)[0]
@@ -88,7 +88,7 @@ def cohort_analysis(
             N[y, -2:] = C[y, -2:] / _share_caught(F[y, -2:], M[y, -2:], method)
         else:
             F[y, -1] = F[y, -2]
-            N[y, -1] = C[y, -1] / _share_caught(F[y, -1], M[y, -1], terminal)
+            N[y, -1] = C[y, -1] / _share_caught(F[y, -1], M[y, -1], terminal_method)
     warn(data.notes)
     return (CohortResult if one_cohort else StockResult)(
         notes=data.notes,

@@ -25,8 +25,8 @@ def separable_vpa(
     plus_group: bool | None = None,
     step_back: str = "fractions",
     loss: str = "median",
-    mortality_grid: ArrayLike | None = None,
-    effort_grid: ArrayLike | None = None,
+    natural_mortality_grid: ArrayLike | None = None,
+    terminal_effort_grid: ArrayLike | None = None,
     method: str = "newton",
     damping: float = 0.5,
     tolerance: float = 1e-10,
@@ -67,7 +67,7 @@ def separable_vpa(
     loss : str
         What a search makes least: the ``"median"`` of the squared residuals, or the mean of
         the ``"squares"``.
-    mortality_grid, effort_grid : array, optional
+    natural_mortality_grid, terminal_effort_grid : array, optional
         The values to try, before the best is refined. By default 51 each: M from 0.05 to
         0.8, and efforts that catch 2% to 60% of the average age.
     method : str
@@ -97,14 +97,18 @@ def separable_vpa(
     if not 0 <= _checks.single("damping", damping) < 1:
         raise ValueError(f"damping={damping:g} is out of range; give 0 or more, and less than 1")
     for name, value, grid in [
-        ("natural_mortality", natural_mortality, mortality_grid),
-        ("terminal_effort", terminal_effort, effort_grid),
+        ("natural_mortality", natural_mortality, natural_mortality_grid),
+        ("terminal_effort", terminal_effort, terminal_effort_grid),
     ]:
         if value is not None and grid is not None:
             raise ValueError(f"{name} is given and so is a grid to search for it; give only one")
     n_ages = len(data.ages[data.true_ages])
     if terminal_effort is None:
-        efforts = _grid("effort_grid", effort_grid, n_ages * np.geomspace(0.02, 0.6, _GRID_POINTS))
+        efforts = _grid(
+            "terminal_effort_grid",
+            terminal_effort_grid,
+            n_ages * np.geomspace(0.02, 0.6, _GRID_POINTS),
+        )
     else:
         efforts = frozen([_checks.positive("terminal_effort", terminal_effort)])
         remedy = f"would catch every fish of the {n_ages} ages; give a smaller one"
@@ -114,7 +118,9 @@ def separable_vpa(
         name=_checks.choice("model", model, ["isvpa", "tsvpa"]),
         M=data.mortality(natural_mortality) if given else None,
         weights=None if weights is None else data.by_cell("weights", weights),
-        mortalities=_grid("mortality_grid", mortality_grid, np.linspace(0.05, 0.8, _GRID_POINTS)),
+        mortalities=_grid(
+            "natural_mortality_grid", natural_mortality_grid, np.linspace(0.05, 0.8, _GRID_POINTS)
+        ),
         efforts=efforts,
         step_back=_checks.choice("step_back", step_back, ["fractions", "catches"]),
         loss=_checks.choice("loss", loss, ["median", "squares"]),

@@ -112,7 +112,9 @@ def _from_sheet(
     history = _history_column.find_history(sheet, roles)
     if history is not None:
         roles["history"] = history
-        sheet, counts = _history_column.histories_and_counts(sheet, roles, length, group, columns)
+        sheet, counts = _history_column.histories_and_counts(
+            sheet, roles, length, "occasions", group, columns
+        )
         parts = {"histories": sheet.columns[history], "counts": counts, "occasions": labels}
         return parts | {"groups": _groups(sheet, roles)}
     free = [k for k in range(len(sheet.columns)) if k not in roles.values()]

@@ -37,15 +37,23 @@ def find_history(sheet: Sheet, roles: dict[str, int]) -> int | None:
 
 
 def histories_and_counts(
-    sheet: Sheet, roles: dict[str, int], length: int | None, group: object, chosen: Columns | None
+    sheet: Sheet,
+    roles: dict[str, int],
+    length: int | None,
+    option: str,
+    group: object,
+    chosen: Columns | None,
 ) -> tuple[Sheet, Floats]:
-    """The rows of `group`, with their histories checked and padded, and their frequencies."""
-    sheet.columns[roles["history"]] = _history_strings(sheet, roles["history"], length)
+    """The rows of `group`, with their histories checked and padded, and their frequencies.
+
+    `option` is the reader's argument that sets `length`.
+    """
+    sheet.columns[roles["history"]] = _history_strings(sheet, roles["history"], length, option)
     sheet = sheet.one_group(group, roles.get("group"), set(roles.values()))
     return sheet, frequencies(sheet, roles, chosen)
 
 
-def _history_strings(sheet: Sheet, column: int, length: int | None) -> list[str]:
+def _history_strings(sheet: Sheet, column: int, length: int | None, option: str) -> list[str]:
     cells = [_WRAPPING.sub("", cell) for cell in sheet.columns[column]]
     sheet.refuse(
         [bool(re.fullmatch(r"[0-9.,]+[eE]\+?[0-9]+", cell)) for cell in cells],
@@ -65,7 +73,7 @@ def _history_strings(sheet: Sheet, column: int, length: int | None) -> list[str]
     if any(len(cell) > 1 and cell[0] == "0" for cell in cells):
         sheet.refuse(uneven, column, f"is not {longest} long like the others; correct it")
     elif length is None:
-        remedy = "if a spreadsheet removed its leading zeros, give the number of occasions="
+        remedy = f"if a spreadsheet removed its leading zeros, give the number as {option}="
         sheet.refuse(uneven, column, f"is shorter than other histories; {remedy}")
     return [cell.zfill(longest) for cell in cells]
 

@@ -35,7 +35,7 @@ def read_recoveries(
     groups: Groups = None,
     first_year: int | None = None,
     last_year: int | None = None,
-    occasions: int | None = None,
+    n_years: int | None = None,
     columns: Columns | None = None,
     **options: Unpack[FileOptions],
 ) -> RecoveryMatrix:
@@ -56,7 +56,7 @@ def read_recoveries(
         The label of the first year, for a file that has none.
     last_year : int, optional
         For a list of fish, the last year in which returns were collected.
-    occasions : int, optional
+    n_years : int, optional
         For live-dead histories, the number of years, which restores lost leading zeros.
     columns : dict, optional
         Your heading for ``released``, ``year`` or ``group`` in a triangle; or for ``release``,
@@ -75,7 +75,7 @@ def read_recoveries(
             released, recovered, first = _from_mark(file, group, groups)
         else:
             sheet = find_sheet(source, lambda row: _history_column.looks_like_history(row[0]))
-            released, recovered, first = _from_sheet(sheet, group, last_year, occasions, columns)
+            released, recovered, first = _from_sheet(sheet, group, last_year, n_years, columns)
         first = first if first_year is None else first_year
         return RecoveryMatrix(released, recovered, first_year=first)
 
@@ -112,7 +112,7 @@ def _from_live_dead(
 
 
 def _from_sheet(
-    sheet: Sheet, group: Hashable, last: int | None, occasions: int | None, columns: Columns | None
+    sheet: Sheet, group: Hashable, last: int | None, n_years: int | None, columns: Columns | None
 ) -> Counts:
     numbered = [k for k, name in enumerate(sheet.names) if re.search("[0-9]", name)]
     per_fish = all(
@@ -133,8 +133,10 @@ def _from_sheet(
             "and recovery; name those with columns={'release': ..., 'recovery': ...}"
         )
     roles["history"] = history
-    length = occasions and 2 * occasions
-    sheet, counts = _history_column.histories_and_counts(sheet, roles, length, group, columns)
+    length = n_years and 2 * n_years
+    sheet, counts = _history_column.histories_and_counts(
+        sheet, roles, length, "n_years", group, columns
+    )
     return _from_live_dead(
         sheet.columns[history], counts, lambda why, row: sheet.error(why, row, history)
     )

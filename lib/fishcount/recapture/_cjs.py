@@ -31,7 +31,7 @@ def cjs(
     *,
     survival: str = "time",
     capture: str = "time",
-    intervals: ArrayLike | None = None,
+    time_intervals: ArrayLike | None = None,
     c_hat: float = 1,
 ) -> CjsResult:
     """Fit survival and capture probability by maximum likelihood, each held within 0 to 1.
@@ -46,7 +46,7 @@ def cjs(
         One data set.
     survival, capture : str
         ``"constant"`` or ``"time"``.
-    intervals : array, optional
+    time_intervals : array, optional
         The time between occasions. Survival is then per unit of that time.
     c_hat : float
         Overdispersion, such as ``fc.capture_tests(seen)["total"].c_hat``.
@@ -76,10 +76,11 @@ def cjs(
         raise ValueError(
             "survival and capture need three occasions and a recapture; give more data"
         )
-    lengths = np.ones(steps) if intervals is None else _checks.numbers("intervals", intervals)
+    given = np.ones(steps) if time_intervals is None else time_intervals
+    lengths = _checks.numbers("time_intervals", given)
     if lengths.shape != (steps,) or (lengths <= 0).any():
         raise ValueError(
-            f"intervals must be {steps} positive lengths, one between each two occasions"
+            f"time_intervals must be {steps} positive lengths, one between each two occasions"
         )
     c_hat = _checks.positive("c_hat", c_hat)
 
@@ -98,7 +99,7 @@ def cjs(
     return CjsResult(
         seen=seen,
         model=f"survival {survival}, capture {capture}",
-        intervals=frozen(lengths),
+        time_intervals=frozen(lengths),
         c_hat=c_hat,
         log_likelihood=fit.log_likelihood,
         n_parameters=len(names) - int(likelihood.confounded.any()),
@@ -198,7 +199,7 @@ class _Likelihood:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CjsResult(LikelihoodResult):
-    """The result of :func:`cjs`, which keeps ``seen``, ``intervals`` and ``c_hat``.
+    """The result of :func:`cjs`, which keeps ``seen``, ``time_intervals`` and ``c_hat``.
 
     Survival is labelled with the occasion that starts its interval.
 
@@ -213,7 +214,7 @@ class CjsResult(LikelihoodResult):
     _CRITERIA: ClassVar[tuple[str, ...]] = ("aicc", "qaicc")
 
     seen: CaptureHistories | CaptureSummary
-    intervals: Floats
+    time_intervals: Floats
     _summary: CaptureSummary
     _parameters: tuple[Key, ...]
     _fit: _Fit
@@ -263,7 +264,7 @@ class CjsResult(LikelihoodResult):
             {name for name, at in fit._keys() if at is not None} for fit in (self, other)
         )
         return mine < theirs and (
-            "survival" in theirs or np.allclose(self.intervals, other.intervals)
+            "survival" in theirs or np.allclose(self.time_intervals, other.time_intervals)
         )
 
     def _keys(self) -> Sequence[Key]:

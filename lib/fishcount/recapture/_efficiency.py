@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 _COMPARED = ("survival", "capture", "abundance")
 
 
-def efficiency_loss(*, survival: ArrayLike, capture: ArrayLike, occasions: int) -> EfficiencyResult:
+def efficiency_loss(
+    *, survival: ArrayLike, capture: ArrayLike, n_occasions: int
+) -> EfficiencyResult:
     """The per cent by which :func:`jolly_seber`'s errors are below :func:`first_and_last`'s.
 
     The same number of new animals is marked on each occasion; that number does not matter.
@@ -33,16 +35,17 @@ def efficiency_loss(*, survival: ArrayLike, capture: ArrayLike, occasions: int) 
         One rate, or one for each interval.
     capture : float or array
         One probability, or one for each occasion.
-    occasions : int
+    n_occasions : int
         Three or more.
 
     Examples
     --------
     >>> import fishcount as fc
-    >>> fc.efficiency_loss(survival=0.65, capture=0.3, occasions=5).average().round(1).tolist()[:3]
+    >>> loss = fc.efficiency_loss(survival=0.65, capture=0.3, n_occasions=5)
+    >>> loss.average().round(1).tolist()[:3]
     [24.7, 37.4, 35.4]
     """
-    s = _checks.whole("occasions", occasions, minimum=3)
+    s = _checks.whole("n_occasions", n_occasions, minimum=3)
     phi = _for_each("survival", _checks.shares("survival", survival, zero=False), s - 1)
     p = _for_each("capture", _checks.shares("capture", capture, zero=False, one=False), s)
 
@@ -73,7 +76,7 @@ def efficiency_loss(*, survival: ArrayLike, capture: ArrayLike, occasions: int) 
         )
         rows.append(estimate_rows(f"{method}_survival", loss(*variances), labels=["all"]))
     table = pd.concat([row.astype({"label": object}) for row in rows], ignore_index=True)
-    return EfficiencyResult(survival=frozen(phi), capture=frozen(p), occasions=s, _table=table)
+    return EfficiencyResult(survival=frozen(phi), capture=frozen(p), n_occasions=s, _table=table)
 
 
 def _for_each(name: str, rates: Floats, size: int) -> Floats:
@@ -88,7 +91,7 @@ class EfficiencyResult(Result):
 
     survival: Floats
     capture: Floats
-    occasions: int
+    n_occasions: int
     _table: pd.DataFrame
 
     def to_frame(self) -> pd.DataFrame:
@@ -101,7 +104,8 @@ class EfficiencyResult(Result):
 
     def _title(self) -> str:
         return (
-            f"Per cent loss of efficiency from first and last captures, {self.occasions} occasions"
+            "Per cent loss of efficiency from first and last captures, "
+            f"{self.n_occasions} occasions"
         )
 
     def _shown(self) -> pd.DataFrame:

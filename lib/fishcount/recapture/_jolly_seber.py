@@ -83,9 +83,9 @@ def jolly_seber(
     options = {"bias_corrected": bias_corrected, "binomial_term": binomial_term}
     with np.errstate(divide="ignore", invalid="ignore"):
         estimates = _formulas.jolly_seber(n, m, R, r, z, young=new_young, **options)
-    method = "Jolly-Seber" if young is None else "Pollock's two-age"
+    estimator = "Jolly-Seber" if young is None else "Pollock's two-age"
     return open_result(
-        estimates, occasions, doubts, seen=seen, young=young, method=method, **options
+        estimates, occasions, doubts, seen=seen, young=young, estimator=estimator, **options
     )
 
 
@@ -145,7 +145,7 @@ def first_and_last(
         doubts,
         seen=seen,
         young=young,
-        method="First-and-last",
+        estimator="First-and-last",
         bias_corrected=False,
         binomial_term=True,
     )

@@ -39,13 +39,13 @@ class OpenPopulationResult(YearlyResult):
 
     Attributes
     ----------
-    method : str
-        Which estimator made it.
+    estimator : str
+        Which one made it.
     """
 
     seen: Any
     young: Any
-    method: str
+    estimator: str
     bias_corrected: bool
     binomial_term: bool
     _occasions: Labels
@@ -123,7 +123,8 @@ class OpenPopulationResult(YearlyResult):
 
     def _title(self) -> str:
         return (
-            f"{self.method} estimates{', bias-corrected' * self.bias_corrected}, with 95% limits; "
+            f"{self.estimator} estimates{', bias-corrected' * self.bias_corrected}, "
+            "with 95% limits; "
             "what the ends of the study cannot show is left out"
         )
 

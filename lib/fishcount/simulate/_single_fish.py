@@ -97,15 +97,17 @@ def movement(
         np.random.default_rng(seed).normal(np.outer(drift, days), spread) / MILES_PER_DEGREE
     )
     end = _checks.single("latitude", latitude) + north
-    _checks.refuse(abs(end) >= 90, "recapture_latitude", end, "is past a pole; move the fish less")
+    _checks.refuse(
+        abs(end) >= 90, "latitude_at_recapture", end, "is past a pole; move the fish less"
+    )
     across = east / np.cos(np.radians((latitude + end) / 2))
     return pd.DataFrame(
         {
-            "release_latitude": latitude,
-            "release_longitude": longitude,
-            "recapture_latitude": end,
-            "recapture_longitude": wrapped(_checks.single("longitude", longitude) + across),
-            "tagged_on": 0.0,
-            "recovered_on": days,
+            "latitude_at_release": latitude,
+            "longitude_at_release": longitude,
+            "latitude_at_recapture": end,
+            "longitude_at_recapture": wrapped(_checks.single("longitude", longitude) + across),
+            "released_on": 0.0,
+            "recaptured_on": days,
         }
     )

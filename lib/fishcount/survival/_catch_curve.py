@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 def catch_curve(
-    counts: Any, *, effort: Any = None, ages: Iterable[int] | None = None
+    counts: Any, *, fishing_effort: Any = None, ages: Iterable[int] | None = None
 ) -> CatchCurveResult:
     """Regress the log of returns per unit of effort on time. The slope is minus Z.
 
@@ -35,19 +35,19 @@ def catch_curve(
     ----------
     counts, ages
         As in :func:`chapman_robson`.
-    effort : list, Series or dict, optional
-        The effort behind each count, in any one unit. By default it is constant.
+    fishing_effort : list, Series or dict, optional
+        The effort behind each count, in any one unit such as boat-days. By default it is constant.
 
     Examples
     --------
     Bluefin tagged in July 1965, and the boat-days of that year and the next two:
 
     >>> import fishcount as fc
-    >>> round(fc.catch_curve([144, 18, 7], effort=[407, 186, 187]).mortality, 2)
+    >>> round(fc.catch_curve([144, 18, 7], fishing_effort=[407, 186, 187]).mortality, 2)
     1.12
     """
     data = age_counts(counts, ages)
-    fished = np.ones(data.ages.size) if effort is None else _effort(effort, data)
+    fished = np.ones(data.ages.size) if fishing_effort is None else _effort(fishing_effort, data)
     some = data.counts > 0
     line = fit_line(data.ages, np.log(np.where(some, data.counts, 1) / fished), some.astype(float))
     names = [f"{age:.0f}" for age in data.ages]
@@ -63,7 +63,7 @@ def catch_curve(
     return CatchCurveResult(
         ages=frozen(data.ages, int),
         counts=frozen(data.counts, int),
-        effort=frozen(fished),
+        fishing_effort=frozen(fished),
         mortality=frozen(-line.slope),
         mortality_se=frozen(line.slope_se),
         survival=frozen(np.exp(line.slope)),
@@ -78,14 +78,16 @@ def _effort(effort: Any, data: AgeCounts) -> Floats:
     if isinstance(effort, Mapping | pd.Series):
         by_age = pd.Series(effort)
         if absent := [age for age in data.ages if age not in by_age.index]:
-            raise ValueError(f"effort has no age {absent[0]:.0f}; label it as counts is labelled")
-        chosen = _checks.numbers("effort", by_age.loc[data.ages.astype(int)])
+            raise ValueError(f"fishing_effort has no age {absent[0]:.0f}; label it like counts")
+        chosen = _checks.numbers("fishing_effort", by_age.loc[data.ages.astype(int)])
     else:
-        values = _checks.numbers("effort", effort, blanks=True)
+        values = _checks.numbers("fishing_effort", effort, blanks=True)
         if values.shape != (data.given,):
-            raise ValueError(f"effort has shape {values.shape}; give one for each of the counts")
-        chosen = _checks.numbers("effort", values[data.positions])
-    _checks.refuse(chosen <= 0, "effort", chosen, "is not positive; leave out ages not fished")
+            raise ValueError(f"fishing_effort has shape {values.shape}; give one for each count")
+        chosen = _checks.numbers("fishing_effort", values[data.positions])
+    _checks.refuse(
+        chosen <= 0, "fishing_effort", chosen, "is not positive; leave out ages not fished"
+    )
     return chosen
 
 
@@ -99,7 +101,7 @@ class CatchCurveResult(WaldResult):
         Z, and exp(−Z).
     intercept, df : float or array
         The log of returns per effort at age 0, and the degrees of freedom of the errors.
-    ages, counts, effort : array
+    ages, counts, fishing_effort : array
         The inputs, for the ages chosen.
     """
 
@@ -107,7 +109,7 @@ class CatchCurveResult(WaldResult):
 
     ages: Floats
     counts: Floats
-    effort: Floats
+    fishing_effort: Floats
     mortality: OneOrMany
     mortality_se: OneOrMany
     survival: OneOrMany
@@ -129,7 +131,7 @@ class CatchCurveResult(WaldResult):
     def _draw(self, ax: Axes) -> None:
         if self.counts.ndim > 1:
             raise ValueError("this result is of a batch; fit one data set at a time to plot it")
-        ax.plot(self.ages, self.counts / self.effort, "o", color=colour(0))
+        ax.plot(self.ages, self.counts / self.fishing_effort, "o", color=colour(0))
         ax.plot(self.ages, np.exp(self.intercept - self.mortality * self.ages), color=colour(1))
         ax.set_yscale("log" if self.counts.any() else "linear")
         ax.set(
