@@ -167,3 +167,7 @@ def test_a_plot_leaves_the_users_settings_and_a_notebooks_backend_alone():
         with style_context():
             mpl.rcParams["interactive"] = True  # as a notebook does at its first figure
         assert (mpl.rcParams["font.size"], mpl.rcParams["interactive"]) == (17, True)
+
+
+def test_pandas_accepts_the_jinja2_that_formats_the_chapters_tables():
+    assert ">0.50<" in pd.DataFrame([0.5]).style.format(precision=2).to_html()
