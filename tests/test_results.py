@@ -70,7 +70,7 @@ EXAMPLES = {
     "mean survival": lambda: fc.jolly_seber(SEEN).mean_survival("hanover"),
     "capture tests": lambda: fc.capture_tests(SEEN),
     "cjs": lambda: fc.cjs(SEEN),
-    "efficiency": lambda: fc.efficiency_loss(survival=0.6, capture=0.3, occasions=5),
+    "efficiency": lambda: fc.efficiency_loss(survival=0.6, capture=0.3, n_occasions=5),
 }
 
 
@@ -116,6 +116,15 @@ def test_results_are_immutable_even_after_pickling(result):
                 setattr(copy, field.name, 0)
 
 
+def test_editing_a_results_table_leaves_the_result_alone(result):
+    """Before version 3, pandas shares the memory of the array that it is given."""
+    for name in (name for name in dir(result) if name[0] != "_"):
+        if isinstance(table := getattr(result, name, None), pd.DataFrame | pd.Series):
+            before = table.copy()
+            table.iloc[:] = 0
+            assert getattr(result, name).equals(before), name
+
+
 def test_a_result_does_not_follow_its_input():
     counts = np.array([5.0, 9.0])
     result = fc.petersen(marked=50, examined=50, recaptured=counts)
@@ -158,3 +167,7 @@ def test_a_plot_leaves_the_users_settings_and_a_notebooks_backend_alone():
         with style_context():
             mpl.rcParams["interactive"] = True  # as a notebook does at its first figure
         assert (mpl.rcParams["font.size"], mpl.rcParams["interactive"]) == (17, True)
+
+
+def test_pandas_accepts_the_jinja2_that_formats_the_chapters_tables():
+    assert ">0.50<" in pd.DataFrame([0.5]).style.format(precision=2).to_html()

@@ -5,16 +5,17 @@ ln g for each long cohort and then for all the short ones. Tables are flattened 
 """
 
 from collections.abc import Iterable
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
 from fishcount._arrays import Floats
+from fishcount._sizes import MOST_CELLS
 from fishcount.cohorts._catch import Catch
 
 _LONG = 3  # inner cells that a cohort needs for a factor of its own
 _LOG_OF_NONE = -200.0  # finite, so that sums with it stay numbers
-_MOST_CELLS = 10_000  # the matrices are dense, with a row or column for every cell
 
 
 class NoSolutionError(ValueError):
@@ -50,9 +51,8 @@ class Equations:
         _refuse_unusable(catch, C, on_catches)
         n, m = self.shape = C.shape
         self.on_catches = on_catches
-        self.catch = np.nan_to_num(C).ravel()
-        self.observed = self.catch > 0
-        self.log_catch = np.log(np.where(self.observed, self.catch, 1))
+        self.observed = (C > 0).ravel()
+        self._set_catch(C)
         cells = np.arange(n * m)
         self.year, self.age = year, age = np.divmod(cells, m)
         cohort = year - age + m - 1
@@ -96,6 +96,16 @@ class Equations:
         self.anchor_design = self.design[self.anchor]
         self.anchor_slopes = self.means @ self.anchor_design
         self.means_along = self._along(self.means)
+
+    def with_catch(self, catch: Catch) -> "Equations":
+        """For other catches that are 0 or missing in the same cells, which share all the rest."""
+        other = copy(self)
+        other._set_catch(catch.numbers[:, catch.true_ages])
+        return other
+
+    def _set_catch(self, C: Floats) -> None:
+        self.catch = np.nan_to_num(C).ravel()
+        self.log_catch = np.log(np.where(self.observed, self.catch, 1))
 
     def to_anchor(self, values: Floats) -> Floats:
         """Sums along the cohort, from each cell up to its anchor; negative past the anchor."""
@@ -204,8 +214,8 @@ def _refuse_unusable(catch: Catch, C: Floats, on_catches: bool) -> None:
         raise ValueError(
             f"catch has {C.shape[0]} years and {C.shape[1]} true ages; give at least 3 of each"
         )
-    if C.size > _MOST_CELLS:
-        raise ValueError(f"catch has {C.size:,} cells; give at most {_MOST_CELLS:,}")
+    if C.size > MOST_CELLS:
+        raise ValueError(f"catch has {C.size:,} cells; give at most {MOST_CELLS:,}")
     if not (C[-1] > 0).any():
         raise ValueError(f"the last year, {catch.years[-1]}, has no catch; leave it out")
     if on_catches and np.isnan(C).any():
