@@ -37,8 +37,8 @@ def test_the_common_point_lies_on_the_date_line_not_opposite_it():
 def test_the_statistics_of_a_simulated_drift():
     fish = fc.simulate.movement(
         days_at_liberty=[25] * 20_000,
-        latitude=40,
-        longitude=179,
+        latitude_at_release=40,
+        longitude_at_release=179,
         north_per_day=-2,
         east_per_day=2,
         daily_sd=6,

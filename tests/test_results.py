@@ -36,7 +36,7 @@ EXAMPLES = {
     "runs": lambda: fc.runs_test([1, 3, 2, 4, 5, 7, 9, 6, 8, 10]),
     "t": lambda: fc.t_test([1, 2, 4], [3, 5, 9]),
     "replicates": lambda: fc.replicate_petersen(marked=99, examined=500, recaptured=[30, 34, 33]),
-    "days out": lambda: fc.days_out_regression(tagged_on=[0, 5, 7], recovered_on=[9, 11, 15]),
+    "days out": lambda: fc.days_out_regression(released_on=[0, 5, 7], recovered_on=[9, 11, 15]),
     "categories": lambda: fc.petersen_by_category(marked=90, examined=80, recaptured=[16, 20]),
     "darroch": lambda: fc.stratified_petersen(**STRATA),
     "darroch, not square": lambda: fc.stratified_petersen(**STRATA, pool_releases=[1, 1]),
@@ -62,7 +62,11 @@ EXAMPLES = {
     ),
     "movement": lambda: fc.movement(
         **fc.simulate.movement(
-            days_at_liberty=[3, 4, 9, 40], latitude=40, longitude=0, daily_sd=5, seed=1
+            days_at_liberty=[3, 4, 9, 40],
+            latitude_at_release=40,
+            longitude_at_release=0,
+            daily_sd=5,
+            seed=1,
         )
     ),
     "jolly-seber": lambda: fc.jolly_seber(SEEN),

@@ -13,7 +13,12 @@ from fishcount._warnings import FishcountWarning
 from fishcount.abundance._by_category import CategoryResult, petersen_by_category
 from fishcount.abundance._coverage import CoverageResult, interval_coverage
 from fishcount.abundance._days_out import DaysOutResult, days_out_regression
-from fishcount.abundance._design import PetersenDesign, Split, cheapest_split, petersen_design
+from fishcount.abundance._design import (
+    CheapestSplit,
+    PetersenDesign,
+    cheapest_split,
+    petersen_design,
+)
 from fishcount.abundance._group_tests import RunsTest, TTest, runs_test, t_test
 from fishcount.abundance._intervals import chapman_rule
 from fishcount.abundance._petersen import PetersenResult, petersen
@@ -60,6 +65,7 @@ __all__ = [
     "CatchCurveResult",
     "CategoryResult",
     "ChapmanRobsonResult",
+    "CheapestSplit",
     "ChiSquareTest",
     "CjsResult",
     "CohortResult",
@@ -85,7 +91,6 @@ __all__ = [
     "SeparableResult",
     "SignificanceTest",
     "SignificanceTests",
-    "Split",
     "StockResult",
     "StratifiedResult",
     "TTest",

@@ -137,13 +137,12 @@ class MovementResult(Result):
         correlation. ``rms_distance``, the root of ``mean_square_distance``, is what the paper
         calls the mean distance. What one or two fish cannot show is NaN.
         """
-        moves = pd.DataFrame({"north": self.north, "east": self.east})
-        return pd.DataFrame(
-            {
-                name: _statistics(part)
-                for name, part in moves.groupby(self._stratum(), observed=True)
-            }
-        ).T.astype({"fish": int})
+        moves, stratum = np.column_stack([self.north, self.east]), self._stratum()
+        rows = {
+            stratum.categories[code]: _statistics(moves[stratum.codes == code])
+            for code in np.unique(stratum.codes)
+        }
+        return pd.DataFrame.from_dict(rows, orient="index")
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """The rows of :meth:`summary`, with Student's limits for the mean move."""
@@ -183,8 +182,8 @@ class MovementResult(Result):
         ax.legend(title="Days at liberty")
 
 
-def _statistics(moves: pd.DataFrame) -> dict[str, float]:
-    n, (north, east) = len(moves), moves.mean()
+def _statistics(moves: Floats) -> dict[str, float]:
+    n, (north, east) = len(moves), moves.mean(axis=0)
     (v_north, shared), (_, v_east) = np.cov(moves.T) if n > 1 else np.full((2, 2), np.nan)
     square = float((moves**2).sum(axis=1).mean())
     shows_a_shape = n > 2 and v_north * v_east > 0

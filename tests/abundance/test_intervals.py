@@ -178,3 +178,9 @@ def test_doubtful_limits_are_kept_and_explained():
 def test_a_bad_level_is_refused(level):
     with pytest.raises(ValueError, match="level"):
         interval(100, 500, 5, level=level)
+
+
+@pytest.mark.parametrize("s", [998, 999, 1000, 1001])
+def test_clopper_pearson_nears_poisson_in_a_huge_sample(s):
+    huge = 10**7, 2 * 10**8, s
+    assert interval(*huge, "clopper_pearson") == pytest.approx(interval(*huge, "poisson"), rel=1e-5)

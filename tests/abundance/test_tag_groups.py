@@ -78,7 +78,7 @@ def test_days_out_against_scipy_with_counts_and_dates():
     day, out, counts = np.array([3, 3, 10, 17, 24]), np.array([60, 49, 50, 41, 44]), [2, 1, 4, 3, 1]
     dates = pd.Timestamp("1938-09-27") + pd.to_timedelta(day, "D")
     line = fc.days_out_regression(
-        tagged_on=list(dates.strftime("%Y-%m-%d")),
+        released_on=list(dates.strftime("%Y-%m-%d")),
         recovered_on=pd.Series(dates + pd.to_timedelta(out, "D")),
         counts=counts,
         start="1938-09-27",
@@ -102,7 +102,7 @@ def test_days_out_against_scipy_with_counts_and_dates():
 )
 def test_impossible_dates_are_refused(tagged, recovered, message):
     with pytest.raises(ValueError, match=message):
-        fc.days_out_regression(tagged_on=tagged, recovered_on=recovered)
+        fc.days_out_regression(released_on=tagged, recovered_on=recovered)
 
 
 def test_categories_remove_the_bias_of_pooling_in_a_simulation():

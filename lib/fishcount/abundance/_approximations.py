@@ -9,7 +9,16 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
-from scipy.special import betainccinv, betaincinv, expit, gammainccinv, gammaincinv, ndtri
+from scipy.special import (
+    betainc,
+    betaincc,
+    betainccinv,
+    betaincinv,
+    expit,
+    gammainccinv,
+    gammaincinv,
+    ndtri,
+)
 
 from fishcount._arrays import Flags, Floats
 from fishcount._search import boundary
@@ -81,9 +90,23 @@ def from_mean(mean_limits: MeanLimits, *, shortest: bool = False) -> Method:
 
 
 def clopper_pearson(t: Floats, n: Floats, s: Floats, tail: float) -> Pair:
-    least = np.where(s > 0, betaincinv(np.maximum(s, 1), n - s + 1, tail), 0)
-    most = np.where(s < n, betainccinv(s + 1, np.maximum(n - s, 1), tail), 1)
-    return t / most, t / least
+    least = _beta_quantile(betainc, betaincinv, np.maximum(s, 1), n - s + 1, tail)
+    most = _beta_quantile(betaincc, betainccinv, s + 1, np.maximum(n - s, 1), tail)
+    return t / np.where(s < n, most, 1), t / np.where(s > 0, least, 0)
+
+
+def _beta_quantile(area: np.ufunc, inverse: np.ufunc, a: Floats, b: Floats, tail: float) -> Floats:
+    """SciPy 1.17's inverse fails for a = 1000 and a huge b, so check it, and search if need be."""
+    share: Floats = inverse(a, b, tail)
+    wrong = ~np.isclose(area(a, b, share), tail, rtol=1e-6, atol=0)
+    if wrong.any():
+        a, b = a[wrong], b[wrong]
+        edge = np.full_like(a, _WIDEST_LOG_ODDS)
+        rising = area is betainc
+        share[wrong] = expit(
+            boundary(lambda x: (area(a, b, expit(x)) < tail) == rising, -edge, edge)
+        )
+    return share
 
 
 def _normal_binomial_root(t: Floats, n: Floats, s: Floats, z: Tail) -> Floats:

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 def days_out_regression(
-    *, tagged_on: Any, recovered_on: Any, counts: ArrayLike | None = None, start: Any = None
+    *, released_on: Any, recovered_on: Any, counts: ArrayLike | None = None, start: Any = None
 ) -> DaysOutResult:
     """Fit a line to the days from tagging to recovery against the day of tagging.
 
@@ -32,7 +32,7 @@ def days_out_regression(
 
     Parameters
     ----------
-    tagged_on, recovered_on : array
+    released_on, recovered_on : array
         Both day numbers, or both dates. Dates as text must be ISO, like ``"1938-11-07"``.
     counts : array, optional
         Fish with each pair of dates. One by default.
@@ -42,22 +42,22 @@ def days_out_regression(
     Examples
     --------
     >>> import fishcount as fc
-    >>> line = fc.days_out_regression(tagged_on=[0, 10, 20, 30], recovered_on=[61, 62, 67, 70])
+    >>> line = fc.days_out_regression(released_on=[0, 10, 20, 30], recovered_on=[61, 62, 67, 70])
     >>> round(line.slope, 2), round(line.intercept, 1)
     (-0.68, 60.2)
     """
-    _checks.shared_labels(tagged_on=tagged_on, recovered_on=recovered_on, counts=counts)
-    given = {"tagged_on": tagged_on, "recovered_on": recovered_on}
+    _checks.shared_labels(released_on=released_on, recovered_on=recovered_on, counts=counts)
+    given = {"released_on": released_on, "recovered_on": recovered_on}
     days = as_days(**given) if start is None else as_days(**given, start=start)
     tagged, recovered, w = _checks.same_length(
-        tagged_on=days["tagged_on"],
+        released_on=days["released_on"],
         recovered_on=days["recovered_on"],
-        counts=np.ones_like(days["tagged_on"])
+        counts=np.ones_like(days["released_on"])
         if counts is None
         else _checks.counts("counts", counts),
     )
     y = recovered - tagged
-    _checks.refuse(y < 0, "days out", y, "is negative; is recovered_on before tagged_on?")
+    _checks.refuse(y < 0, "days out", y, "is negative; is recovered_on before released_on?")
     if w.sum() < 3 or np.ptp(tagged[w > 0]) == 0:
         raise ValueError("a line needs three fish and two days of tagging; give more recoveries")
     x = tagged - (tagged[w > 0].min() if start is None else _checks.single("start", days["start"]))
@@ -68,7 +68,7 @@ def days_out_regression(
     warn(notes)
     return DaysOutResult(
         day=frozen(x),
-        days_out=frozen(y),
+        days_at_liberty=frozen(y),
         counts=frozen(w, int),
         slope=float(slope),
         slope_se=float(slope_se),
@@ -92,14 +92,14 @@ class DaysOutResult(WaldResult):
         Days out of a fish tagged on day 0.
     df, p_value
         The two-sided t-test of a slope of 0.
-    day, days_out, counts : array
+    day, days_at_liberty, counts : array
         The inputs, as days.
     """
 
     _PARAMETERS = ("intercept", "slope")
 
     day: Floats
-    days_out: Floats
+    days_at_liberty: Floats
     counts: Floats
     slope: float
     slope_se: float
@@ -116,7 +116,7 @@ class DaysOutResult(WaldResult):
 
     def _draw(self, ax: Axes) -> None:
         area = self.counts * min(20, 400 / self.counts.max())
-        ax.scatter(self.day, self.days_out, area, colour(0), alpha=0.5, linewidths=0)
+        ax.scatter(self.day, self.days_at_liberty, area, colour(0), alpha=0.5, linewidths=0)
         ends = np.array([self.day.min(), self.day.max()])
         ax.plot(ends, self.intercept + self.slope * ends, color=colour(1))
         ax.set(xlabel="Day of tagging", ylabel="Days from tagging to recovery")

@@ -26,7 +26,7 @@ _POISSON_SHARE = 0.1  # the largest marked share for which Chapman advises the P
 _MOST_RECAPTURES = 2.0**32
 
 
-class Split(NamedTuple):
+class CheapestSplit(NamedTuple):
     """Numbers to mark and to examine, unrounded, and their total cost."""
 
     marked: float
@@ -34,7 +34,9 @@ class Split(NamedTuple):
     cost: float
 
 
-def cheapest_split(*, product: float, marking_cost: float = 1, examining_cost: float = 1) -> Split:
+def cheapest_split(
+    *, product: float, marking_cost: float = 1, examining_cost: float = 1
+) -> CheapestSplit:
     """Share the work between marking and examining at the least cost.
 
     Parameters
@@ -50,14 +52,14 @@ def cheapest_split(*, product: float, marking_cost: float = 1, examining_cost: f
 
     >>> import fishcount as fc
     >>> fc.cheapest_split(product=1_000_000, marking_cost=4)
-    Split(marked=500.0, examined=2000.0, cost=4000.0)
+    CheapestSplit(marked=500.0, examined=2000.0, cost=4000.0)
     """
     K = _checks.positive("product", product)
     per_mark = _checks.positive("marking_cost", marking_cost)
     per_look = _checks.positive("examining_cost", examining_cost)
     b = per_mark / per_look
     t, n = math.sqrt(K / b), math.sqrt(b * K)
-    return Split(marked=t, examined=n, cost=per_mark * t + per_look * n)
+    return CheapestSplit(marked=t, examined=n, cost=per_mark * t + per_look * n)
 
 
 def petersen_design(

@@ -10,7 +10,7 @@ import pandas as pd
 
 from fishcount._arrays import Floats
 from fishcount._result import Result, estimate_rows
-from fishcount._style import colour
+from fishcount._style import colour, with_commas
 from fishcount.cohorts._catch import Catch
 
 if TYPE_CHECKING:
@@ -110,6 +110,7 @@ class StockResult(Result):
     def _draw(self, ax: Axes) -> None:
         ax.plot(self.by_year()[self._headline], color=colour(0))
         ax.set(xlabel="Year", ylabel=self._headline.title(), ylim=(0, None))
+        with_commas(ax.yaxis)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

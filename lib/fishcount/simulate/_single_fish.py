@@ -66,8 +66,8 @@ def growth(
 def movement(
     *,
     days_at_liberty: ArrayLike,
-    latitude: float,
-    longitude: float,
+    latitude_at_release: float,
+    longitude_at_release: float,
     seed: int | np.random.Generator,
     north_per_day: float = 0,
     east_per_day: float = 0,
@@ -82,7 +82,8 @@ def movement(
     --------
     >>> import fishcount as fc
     >>> fish = fc.simulate.movement(
-    ...     days_at_liberty=[5, 10], latitude=40, longitude=-73, north_per_day=6, seed=1
+    ...     days_at_liberty=[5, 10], latitude_at_release=40, longitude_at_release=-73,
+    ...     north_per_day=6, seed=1,
     ... )
     >>> fc.movement(**fish).north.round().tolist()
     [30.0, 60.0]
@@ -96,7 +97,9 @@ def movement(
     north, east = (
         np.random.default_rng(seed).normal(np.outer(drift, days), spread) / MILES_PER_DEGREE
     )
-    end = _checks.single("latitude", latitude) + north
+    latitude = _checks.single("latitude_at_release", latitude_at_release)
+    longitude = _checks.single("longitude_at_release", longitude_at_release)
+    end = latitude + north
     _checks.refuse(
         abs(end) >= 90, "latitude_at_recapture", end, "is past a pole; move the fish less"
     )
@@ -106,7 +109,7 @@ def movement(
             "latitude_at_release": latitude,
             "longitude_at_release": longitude,
             "latitude_at_recapture": end,
-            "longitude_at_recapture": wrapped(_checks.single("longitude", longitude) + across),
+            "longitude_at_recapture": wrapped(longitude + across),
             "released_on": 0.0,
             "recaptured_on": days,
         }
