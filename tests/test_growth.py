@@ -120,15 +120,30 @@ def test_errors_of_measurement_warn_and_differences_between_fish_do_not():
     assert fc.fabens(**simulated(12, None, measurement_sd=1)).notes == ()
 
 
-@pytest.mark.parametrize(("sd", "message"), [(2, "is it too large"), (30, "there is no fi")])
+@pytest.mark.parametrize(("sd", "message"), [(2, "is it too large"), (30, "in the right unit")])
 def test_too_large_an_error_of_measurement_is_doubted(sd, message):
     with pytest.warns(fc.FishcountWarning, match=message):
         fc.fabens(**simulated(60, None, measurement_sd=1), measurement_sd=sd)
 
 
-def test_a_negative_error_of_measurement_is_refused():
-    with pytest.raises(ValueError, match="measurement_sd=-1 is negative"):
-        fc.fabens(**simulated(6, None), measurement_sd=-1)
+@pytest.mark.parametrize(("sd", "message"), [(-1, "is negative"), (1e200, "exceeds every length")])
+def test_an_impossible_error_of_measurement_is_refused(sd, message):
+    with pytest.raises(ValueError, match=message):
+        fc.fabens(**simulated(6, None), measurement_sd=sd)
+
+
+def test_errors_of_measurement_warn_when_all_fish_were_out_about_a_year():
+    fish = fc.simulate.growth(
+        length_at_release=np.linspace(20, 60, 200),
+        years_at_liberty=np.resize([0.9, 1, 1.1], 200),
+        growth_rate=0.25,
+        asymptotic_length=80,
+        measurement_sd=3,
+        repeats=40,
+        seed=1,
+    )
+    with pytest.warns(fc.FishcountWarning, match="in 40 of 40 data sets"):
+        fc.fabens(**fish)
 
 
 def test_a_barely_known_asymptote_is_doubted():

@@ -89,3 +89,16 @@ def test_a_lost_minus_sign_is_doubted():
 def test_impossible_input_is_refused(options, message):
     with pytest.raises(ValueError, match=message):
         moves(**{"start": (40, 70), "end": (41, 70)} | options)
+
+
+def test_fish_found_in_one_place_have_no_correlation():
+    moves = fc.movement(
+        latitude_at_release=40,
+        longitude_at_release=-70,
+        latitude_at_recapture=[41.1] * 7,
+        longitude_at_recapture=-69.3,
+        released_on=0,
+        recaptured_on=1.2,
+        strata=[1, 1.5],
+    )
+    assert np.isnan(moves.summary().r_squared["1-1.5"])

@@ -35,8 +35,9 @@ def fabens(
 
     The increment is (L∞ − L₁)(1 − exp(−K Δt)), fitted by least squares. No starting values
     are needed: every K is searched. Fish that shrank are kept, since dropping them biases
-    the fit. If fish differ in their own L∞, the method overestimates it. Errors in the
-    lengths at release lower it and raise K, unless `measurement_sd` is given.
+    the fit. If fish differ in their own L∞, the method overestimates it, and its limits are a
+    little narrow, since they take all fish to scatter alike. Errors in the lengths at release
+    lower L∞ and raise K, unless `measurement_sd` is given.
 
     Parameters
     ----------
@@ -47,9 +48,10 @@ def fabens(
     minimum_years : float
         Fish out for less are left out; Mather et al. (1972) use 30 days, or ``30 / 365``.
     measurement_sd : float, optional
-        The standard deviation of the error in one length, say from fish measured twice.
-        What such errors add to the sum of squares is taken out before it is minimised,
-        which removes their bias. 0 gives the plain fit, with no warning of that bias.
+        The standard deviation of the error in one length. If you measured some fish twice, it
+        is that of the differences, divided by √2. What such errors add to the sum of squares
+        is taken out before it is minimised, which removes their bias. 0 gives the plain fit,
+        with no warning of that bias.
 
     Warns
     -----
@@ -84,7 +86,7 @@ def fabens(
     _checks.refuse(dt < 0, "years_at_liberty", dt, "is negative; are its dates swapped?")
     minimum = _checks.single("minimum_years", minimum_years)
     used = dt >= minimum
-    error_sd = _error_sd(measurement_sd)
+    error_sd = _error_sd(measurement_sd, L2.max())
     fits = [
         fit(L1[at][used[at]], L2[at][used[at]], dt[at][used[at]], error_sd)
         for at in np.ndindex(L1.shape[:-1])
@@ -125,16 +127,19 @@ def fabens(
     )
 
 
-def _error_sd(measurement_sd: float | None) -> float:
+def _error_sd(measurement_sd: float | None, longest: float) -> float:
     value = _checks.single("measurement_sd", 0 if measurement_sd is None else measurement_sd)
     if value < 0:
         raise ValueError(f"measurement_sd={value:g} is negative; give a standard deviation")
+    if value > longest:
+        raise ValueError(f"measurement_sd={value:g} exceeds every length; use the same unit")
     return value
 
 
 def _too_little_scatter(residual_sd: Floats, df: Floats, error_sd: float) -> ArrayLike:
     """The error in the length at recapture alone scatters the fish by `error_sd`."""
-    return error_sd > 0 and chdtr(df, df * (residual_sd / error_sd) ** 2) < 0.01
+    with np.errstate(over="ignore"):
+        return error_sd > 0 and chdtr(df, df * (residual_sd / error_sd) ** 2) < 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -12,6 +12,7 @@ from fishcount._arrays import Floats
 _SLOWEST = 1e-6
 # ...to where even the shortest time is this many times 1/K, and all growth is over.
 _FASTEST = 15.0
+_ALIKE = 0.97  # a cosine above which two causes of scatter cannot be told apart
 
 
 class Fit(NamedTuple):
@@ -34,7 +35,7 @@ PROBLEMS = {
         "a wider range of sizes or longer times at liberty may show one"
     ),
     "instant": "growth looks instant{}: final length depends on neither time nor first length",
-    "swamped": "measurement_sd is as large as the spread of the lengths{}, so there is no fit",
+    "swamped": "errors as large as measurement_sd leave no asymptote{}; is it in the right unit?",
 }
 
 
@@ -64,7 +65,8 @@ def fit(L1: Floats, L2: Floats, dt: Floats, error_sd: float) -> Fit:
     if best == grid.size - 1:
         return Fit(problem="instant")
     if best == 0:
-        return Fit(problem="linear")
+        swamped = error_sd > 0 and not fit(L1, L2, dt, 0).problem
+        return Fit(problem="swamped" if swamped else "linear")
     bounds = grid[best - 1], grid[best + 1]
     found = minimize_scalar(lambda x: profile(x)[0], bounds=bounds, options={"xatol": 1e-11})
     K = float(np.exp(found.x))
@@ -96,11 +98,13 @@ def _with_errors(
 def _measurement_variance(residuals: Floats, remaining: Floats) -> float:
     """Errors of measurement scatter all fish; differences in L∞ only those with time to grow.
 
-    If all were out equally long the two look alike, and measurement gets the blame.
+    If all were out about equally long the two look alike, and measurement gets the blame.
     """
     from scipy.optimize import nnls
 
     squares = residuals**2
     unit = squares.mean() or 1.0
     causes = np.column_stack([1 + remaining**2, (1 - remaining) ** 2])
+    if causes[:, 0] @ causes[:, 1] > _ALIKE * np.linalg.norm(causes, axis=0).prod():
+        causes = causes[:, :1]
     return float(unit * nnls(causes, squares / unit)[0][0])

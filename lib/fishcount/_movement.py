@@ -156,7 +156,10 @@ class MovementResult(Result):
         return pd.concat(rows, ignore_index=True)
 
     def _stratum(self) -> Any:
-        names = [f"{a + (a % 1 == 0):g}-{b:g}" for a, b in pairwise([-1, *self.strata])]
+        names = [
+            f"{max(a + (a % 1 == 0 and a + 1 <= b), 0):g}-{b:g}"
+            for a, b in pairwise([-1, *self.strata])
+        ]
         names.append(f"over {self.strata[-1]:g}" if self.strata else "all")
         codes = np.searchsorted(self.strata, self.days_at_liberty)
         return pd.Categorical.from_codes(codes, pd.Index(names))
@@ -186,7 +189,7 @@ def _statistics(moves: Floats) -> dict[str, float]:
     n, (north, east) = len(moves), moves.mean(axis=0)
     (v_north, shared), (_, v_east) = np.cov(moves.T) if n > 1 else np.full((2, 2), np.nan)
     square = float((moves**2).sum(axis=1).mean())
-    shows_a_shape = n > 2 and v_north * v_east > 0
+    shows_a_shape = n > 2 and np.ptp(moves, axis=0).all()
     return {
         "fish": n,
         "north": north,

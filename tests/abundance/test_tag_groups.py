@@ -114,11 +114,13 @@ def test_categories_remove_the_bias_of_pooling_in_a_simulation():
     assert result.estimate.mean() == pytest.approx(10_000, rel=0.01)
     assert np.mean(result.se**2) == pytest.approx(result.estimate.var(), rel=0.1)
     low, high = result.interval()
-    assert np.mean((low < 10_000) & (high > 10_000)) == pytest.approx(0.95, abs=0.02)
+    assert 0.95 < np.mean((low < 10_000) & (high > 10_000)) < 0.98  # as for exact limits
 
 
 @pytest.mark.filterwarnings("ignore::fishcount.FishcountWarning")
-@pytest.mark.parametrize(("N", "n"), [([600, 600], [30, 30]), ([100, 5000], [50, 150])])
+@pytest.mark.parametrize(
+    ("N", "n"), [([600, 600], [30, 30]), ([100, 5000], [50, 150]), ([13_000, 2000], [4500, 65])]
+)
 def test_limits_of_a_sum_hold_with_few_recaptures(N, n):
     N, n = np.array(N), np.array(n)
     s = np.random.default_rng(3).hypergeometric(n, N - n, n, (2000, 2))

@@ -74,23 +74,20 @@ class CategoryResult(Result):
     def interval(self, level: float = 0.95) -> Interval:
         """Limits for the sum, combined from the exact limits of its categories.
 
-        On each side, a category's limit is some factor from its Chapman estimate. The logs of
-        these factors, weighted by the category's share, add in squares. Like the exact
-        limits, these do not depend on the estimator, and err on the safe side. A category
-        with no recaptures leaves the sum with no upper limit.
+        The distances from each category's Chapman estimate to its limit add in squares: in
+        animals above, and below as log ratios weighted by the category's share. Like the exact
+        limits, these do not depend on the estimator. A category with no recaptures leaves the
+        sum with no upper limit.
         """
         parts = self.categories
         t, n, s = floats(parts.marked, parts.examined, parts.recaptured)
         centres, _ = estimate_and_se(t, n, s, "chapman")
         total = centres.sum(axis=-1)
-        below, above = (
-            np.linalg.norm(centres * np.log(limit / centres), axis=-1) / total
-            for limit in parts.interval(level)
-        )
+        low, high = parts.interval(level)
+        below = np.linalg.norm(centres * np.log(low / centres), axis=-1) / total
+        above = np.linalg.norm(high - centres, axis=-1)
         seen = (t + n - s).sum(axis=-1)
-        return Interval(
-            frozen(np.maximum(total / np.exp(below), seen)), frozen(total * np.exp(above))
-        )
+        return Interval(frozen(np.maximum(total / np.exp(below), seen)), frozen(total + above))
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """Each category with exact limits, then the ``total``. A batch gives the totals alone."""
