@@ -52,7 +52,7 @@ def bootstrap(
     with progress_bar(repeats, "Resampling", progress) as bar:
         for _ in range(repeats):
             if again := refit(fit._model, scale):
-                samples.append(np.concatenate(list(again._series().values())))
+                samples.append(np.concatenate([values for _, values in again._series().values()]))
             bar.update()
     if len(samples) < 2:
         raise NoSolutionError("the resampled catches have no solution; try the simpler model")

@@ -15,7 +15,7 @@ from fishcount.cohorts._catch import Catch
 from fishcount.cohorts._equations import Equations
 from fishcount.cohorts._fit import Model, fit
 from fishcount.cohorts._retrospective import RetrospectiveResult, retrospective
-from fishcount.cohorts._stock import StockResult
+from fishcount.cohorts._stock import Labelled, StockResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -140,15 +140,17 @@ class SeparableResult(StockResult):
         """
         return bootstrap(self, repeats, seed, progress)
 
-    def _series(self) -> dict[str, pd.Series]:
-        series = super()._series() | {"effort": self.effort, "selectivity": self.selectivity}
+    def _series(self) -> dict[str, Labelled]:
+        series = super()._series()
+        series["effort"] = self._catch.years, self._effort
+        series["selectivity"] = self._catch.ages[self._catch.true_ages], self._selectivity
         if self.model == "tsvpa":
             inner = self._generation[:-1, : self._selectivity.size - 1]
             first = self._catch.years[0] - self._catch.ages[inner.shape[1] - 1]
             factors = np.concatenate([inner[0, ::-1], inner[1:, 0]])
-            series["generation"] = pd.Series(factors, range(first, first + factors.size))
+            series["generation"] = range(first, first + factors.size), factors
         if not np.ptp(self._M):
-            series["natural_mortality"] = pd.Series(self._M[0, 0], pd.Index([None]))
+            series["natural_mortality"] = [None], self._M[0, :1]
         return series
 
     def _title(self) -> str:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,8 @@ from fishcount.cohorts._catch import Catch
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+Labelled: TypeAlias = tuple[Sequence[int | None], Floats]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -69,6 +72,12 @@ class StockResult(Result):
 
     def by_year(self) -> pd.DataFrame:
         """The total abundance, the recruits (the youngest age), the mean F, and any biomass."""
+        return pd.DataFrame(self._yearly(), pd.Index(self._labels(), name="year"))
+
+    def _labels(self) -> Sequence[int]:
+        return self._catch.years
+
+    def _yearly(self) -> dict[str, Floats]:
         columns = {
             "abundance": np.nansum(self._N, axis=1),
             "recruits": self._N[:, 0],
@@ -76,7 +85,7 @@ class StockResult(Result):
         }
         if self._weights is not None:
             columns["biomass"] = np.nansum(self._N * self._weights, axis=1)
-        return pd.DataFrame(columns, pd.Index(self._catch.years, name="year"))
+        return columns
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each value of :meth:`by_year`, and for each factor of a separable model.
@@ -84,12 +93,13 @@ class StockResult(Result):
         A generation is labelled by the year of its age 0.
         """
         series = self._series()
-        labels = [label for values in series.values() for label in values.index.tolist()]
-        rows = [estimate_rows(name, values) for name, values in series.items()]
+        labels = [label for own, _ in series.values() for label in own]
+        rows = [estimate_rows(name, values) for name, (_, values) in series.items()]
         return pd.concat(rows, ignore_index=True).assign(label=pd.Series(labels, dtype=object))
 
-    def _series(self) -> dict[str, pd.Series]:
-        return {str(name): column for name, column in self.by_year().items()}
+    def _series(self) -> dict[str, Labelled]:
+        """Without pandas, which would take a third of a bootstrap's time."""
+        return {name: (self._labels(), values) for name, values in self._yearly().items()}
 
     def _title(self) -> str:
         return self._name
@@ -123,10 +133,16 @@ class CohortResult(StockResult):
 
     def by_year(self) -> pd.DataFrame:
         """The abundance, F and any biomass in each year of life."""
+        return super().by_year().rename_axis("age")
+
+    def _labels(self) -> Sequence[int]:
+        return self._catch.ages
+
+    def _yearly(self) -> dict[str, Floats]:
         columns = {"abundance": self._N[0], "fishing_mortality": self._F[0]}
         if self._weights is not None:
             columns["biomass"] = self._N[0] * self._weights[0]
-        return pd.DataFrame(columns, pd.Index(self._catch.ages, name="age"))
+        return columns
 
     def _shown(self) -> pd.DataFrame:
         return self.by_year().reset_index()
