@@ -83,6 +83,13 @@ def shares(name: str, values: ArrayLike, *, zero: bool = True, one: bool = True)
     return array
 
 
+def for_each(name: str, rates: Floats, size: int) -> Floats:
+    """A new array of `size` rates, from that many or from one."""
+    if rates.shape not in ((), (size,)):
+        raise ValueError(f"{name} has shape {rates.shape}; give one rate, or {size}")
+    return np.full(size, rates)
+
+
 def single(name: str, value: ArrayLike) -> float:
     array = numbers(name, value)
     if array.ndim:

@@ -16,6 +16,14 @@ def numbered(size: int) -> Labels:
     return tuple(range(1, size + 1))
 
 
+def distinct_labels(name: str, given: Any, size: int, rule: str) -> Labels:
+    """The labels given, or 1, 2, 3... `rule` ends the error for a wrong number or a repeat."""
+    labels = numbered(size) if given is None else tuple(pd.Index(list(given)).tolist())
+    if len(labels) != size or len(set(labels)) != size:
+        raise ValueError(f"{name} must hold {size} different labels, {rule}")
+    return labels
+
+
 def by_name(argument: str, groups: Any, labels: Labels) -> tuple[Floats, Labels]:
     """A 0/1 matrix, groups by members, from one group name a member; and the groups' names."""
     if groups is None:

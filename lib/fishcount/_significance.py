@@ -87,6 +87,12 @@ def chi_square_p(statistic: ArrayLike, df: ArrayLike) -> OneOrMany:
     return frozen(np.where(np.greater(df, 0), chdtrc(df, np.maximum(statistic, 0)), np.nan))
 
 
+def with_pearson_terms(cells: pd.DataFrame) -> pd.DataFrame:
+    """Adds the column ``chi_square`` to those named ``observed`` and ``expected``."""
+    squares = (cells["observed"] - cells["expected"]) ** 2
+    return cells.assign(chi_square=squares / cells["expected"].clip(lower=1e-9))
+
+
 def summed_chi_square(
     name: str, parts: pd.Index, statistics: list[Any], dfs: list[Any], notes: tuple[str, ...]
 ) -> ChiSquareTest:

@@ -9,8 +9,6 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-if TYPE_CHECKING:
     from matplotlib.axis import Axis
 
 _STYLE_FILE = Path(__file__).with_name("fishcount.mplstyle")

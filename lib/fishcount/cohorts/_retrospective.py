@@ -10,7 +10,7 @@ import pandas as pd
 
 from fishcount import _checks
 from fishcount._result import Result, estimate_rows
-from fishcount._style import colour, with_commas
+from fishcount._style import colour
 from fishcount._warnings import warn
 from fishcount.cohorts._equations import NoSolutionError
 from fishcount.cohorts._search import progress_bar
@@ -82,7 +82,6 @@ class RetrospectiveResult(Result):
             line = fit.by_year()[name]
             label = None if k else "Fewer years"
             ax.plot(line, "o-", markevery=[-1], color=colour(1), linewidth=1, label=label)
-        ax.plot(self.full.by_year()[name], color=colour(0), label="All years")
-        ax.set(xlabel="Year", ylabel=name.title(), ylim=(0, None))
-        with_commas(ax.yaxis)
+        self.full._draw(ax)
+        ax.lines[-1].set_label("All years")
         ax.legend(title=f"Mohn's rho {self.mohns_rho[name]:.2f}")

@@ -77,7 +77,7 @@ def read(source: Source) -> pd.DataFrame | None:
 def _lines(source: Source) -> list[Row]:
     """The words of each line after the title."""
     if source.text is None:
-        rows = [(number, cells) for number, cells in source.rows()]
+        rows = source.rows()
     else:
         lines = enumerate(source.text.split("\n", 2 * MOST_OCCASIONS + 10)[: 2 * MOST_OCCASIONS], 1)
         rows = [(number, _words(line.partition("#")[0].strip())) for number, line in lines]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -32,7 +33,7 @@ class Sheet:
     row_numbers: list[int]
     columns: list[list[str]]
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         return [plain(name) for name in self.header]
 

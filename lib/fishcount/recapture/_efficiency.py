@@ -46,8 +46,8 @@ def efficiency_loss(
     [24.7, 37.4, 35.4]
     """
     s = _checks.whole("n_occasions", n_occasions, minimum=3)
-    phi = _for_each("survival", _checks.shares("survival", survival, zero=False), s - 1)
-    p = _for_each("capture", _checks.shares("capture", capture, zero=False, one=False), s)
+    phi = _checks.for_each("survival", _checks.shares("survival", survival, zero=False), s - 1)
+    p = _checks.for_each("capture", _checks.shares("capture", capture, zero=False, one=False), s)
 
     never = np.ones(s)  # chi: the chance of not being seen after each occasion
     for i in reversed(range(s - 1)):
@@ -77,12 +77,6 @@ def efficiency_loss(
         rows.append(estimate_rows(f"{method}_survival", loss(*variances), labels=["all"]))
     table = pd.concat([row.astype({"label": object}) for row in rows], ignore_index=True)
     return EfficiencyResult(survival=frozen(phi), capture=frozen(p), n_occasions=s, _table=table)
-
-
-def _for_each(name: str, rates: Floats, size: int) -> Floats:
-    if rates.shape not in ((), (size,)):
-        raise ValueError(f"{name} has shape {rates.shape}; give one rate, or {size}")
-    return np.broadcast_to(rates, size)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

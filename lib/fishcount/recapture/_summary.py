@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from fishcount import _checks
 from fishcount._arrays import Floats, frozen
-from fishcount._pooling import Labels, numbered
+from fishcount._pooling import Labels, distinct_labels
 from fishcount._result import Immutable
 from fishcount._warnings import warn
 
@@ -21,10 +21,7 @@ _MAY_BE_BLANK = {"n": [], "m": [0], "R": [-1], "r": [-1], "z": [0, -1]}
 
 
 def occasion_labels(occasions: Any, size: int) -> Labels:
-    labels = numbered(size) if occasions is None else tuple(pd.Index(list(occasions)).tolist())
-    if len(labels) != size or len(set(labels)) != size:
-        raise ValueError(f"occasions must hold {size} different labels, in the order of time")
-    return labels
+    return distinct_labels("occasions", occasions, size, "in the order of time")
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)

@@ -9,12 +9,9 @@ from fishcount._arrays import Floats
 
 def rates(name: str, values: ArrayLike, size: int, *, last_unused: bool = False) -> Floats:
     array = _checks.shares(name, values)
-    if array.ndim == 0:
-        array = np.full(size, array)
-    elif last_unused and array.shape == (size - 1,):
+    if last_unused and array.shape == (size - 1,):
         array = np.append(array, 0)
-    elif array.shape != (size,):
-        raise ValueError(f"{name} has shape {array.shape}; give one rate, or {size}")
+    array = _checks.for_each(name, array, size)
     if last_unused:
         array[-1] = 0
     return array

@@ -12,7 +12,13 @@ import pandas as pd
 from fishcount import _checks
 from fishcount._arrays import Floats, OneOrMany, floats, frozen
 from fishcount._limits import WaldResult
-from fishcount._significance import ChiSquareTest, SignificanceTest, chi_square_p, chi_square_test
+from fishcount._significance import (
+    ChiSquareTest,
+    SignificanceTest,
+    chi_square_p,
+    chi_square_test,
+    with_pearson_terms,
+)
 from fishcount._style import colour
 from fishcount._warnings import warn
 from fishcount.survival._ages import age_counts
@@ -197,11 +203,8 @@ class ChapmanRobsonResult(WaldResult):
         enough = (from_here["expected"] >= minimum) & (cells["expected"].shift(1) >= minimum)
         last = int(enough.sum())
         cells = pd.concat([cells.iloc[:last], from_here.iloc[last : last + 1]])
-        parts = (cells["observed"] - cells["expected"]) ** 2 / cells["expected"].clip(lower=1e-9)
         df = max(len(cells) - 2, 0)
-        return chi_square_test(
-            "a constant survival", cells.assign(chi_square=parts), df, self.notes
-        )
+        return chi_square_test("a constant survival", with_pearson_terms(cells), df, self.notes)
 
     def _fitted(self) -> pd.DataFrame:
         if self.counts.ndim > 1:

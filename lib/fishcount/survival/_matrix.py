@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from fishcount import _checks
 from fishcount._arrays import Floats, frozen
-from fishcount._pooling import Labels, numbered
+from fishcount._pooling import Labels, distinct_labels
 from fishcount._result import Immutable
 from fishcount._sizes import MOST_OCCASIONS
 
@@ -229,9 +229,7 @@ def _labels(size: int, years: Sequence[Hashable] | None, first_year: int | None)
             raise ValueError("years and first_year are both given; keep one")
         first = _checks.whole("first_year", first_year)
         return tuple(range(first, first + size))
-    labels = numbered(size) if years is None else tuple(pd.Index(list(years)).tolist())
-    if len(labels) != size or len(set(labels)) != size:
-        raise ValueError(f"years must hold {size} different labels, one for each year of returns")
+    labels = distinct_labels("years", years, size, "one for each year of returns")
     numeric = [float(str(label)) for label in labels if str(label).isdecimal()]
     steps = set(np.diff(numeric).tolist())
     if 0 < len(numeric) < size or len(steps) > 1 or min(steps, default=1) < 0:

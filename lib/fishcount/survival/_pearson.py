@@ -6,7 +6,7 @@ import pandas as pd
 from fishcount import _checks, _pooling
 from fishcount._arrays import Floats
 from fishcount._pooling import Labels
-from fishcount._significance import ChiSquareTest, chi_square_test
+from fishcount._significance import ChiSquareTest, chi_square_test, with_pearson_terms
 from fishcount._warnings import warn
 from fishcount.survival._closed_form import Group
 from fishcount.survival._conditional_tests import Pool, check_pool, group_starts
@@ -34,7 +34,6 @@ def pearson_test(
             rows[f"{age}{years[i]}", "never"] = group.released[i] - both.sum(axis=1)
             releases += 1
     cells = pd.DataFrame(rows.values(), pd.Index(list(rows)), ["observed", "expected"])
-    terms = (cells["observed"] - cells["expected"]) ** 2 / cells["expected"].clip(lower=1e-9)
     df = max(len(cells) - releases - n_parameters, 0)
     notes = _checks.doubts(
         None,
@@ -45,4 +44,4 @@ def pearson_test(
         ),
     )
     warn(notes)
-    return chi_square_test(name, cells.assign(chi_square=terms), df, notes)
+    return chi_square_test(name, with_pearson_terms(cells), df, notes)
