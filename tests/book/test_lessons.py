@@ -26,7 +26,7 @@ class Lesson:
         for cell in self.cells:
             if "## Exercises" in cell.source:
                 visible = self.solutions
-            if cell.cell_type == "code" and not tags(cell) & UNSEEN:
+            if cell.cell_type == "code" and not tags(cell) & {*UNSEEN, "starter"}:
                 visible.append(cell.source)
 
     def named(self, *names):

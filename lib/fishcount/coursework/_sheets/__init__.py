@@ -1,0 +1,1 @@
+"""A module for each lesson: its right answers, and what the usual mistakes give."""

@@ -1,0 +1,42 @@
+"""The personal studies of the lessons on closed populations."""
+
+import numpy as np
+import pandas as pd
+
+from fishcount.simulate._studies.study import Studies, Study
+
+
+def _lake(rng: np.random.Generator) -> Study:
+    """Some marked fish have two tags, and every tag may be lost."""
+    N, retention = int(rng.integers(3_000, 8_000)), rng.uniform(0.72, 0.85)
+    single, double = (int(count) for count in rng.integers(300, 450, 2))
+    examined = int(N * rng.uniform(0.2, 0.3))
+    kept = rng.binomial(single, retention)
+    none, one, both = np.bincount(rng.binomial(2, retention, double), minlength=3)
+    kinds = [kept, one, both, N - kept - double + none]
+    found_single, one_tag, both_tags, _ = rng.multivariate_hypergeometric(kinds, examined).tolist()
+    data = {
+        "marked": single + double,
+        "double_tagged": double,
+        "examined": examined,
+        "recaptured": found_single + one_tag + both_tags,
+        "both_tags": both_tags,
+        "one_tag": one_tag,
+    }
+    return data, {"abundance": N, "retention": retention}
+
+
+def _salmon(rng: np.random.Generator) -> Study:
+    """Males are tagged more often than females, and found more often."""
+    N = pd.Series(rng.integers(3_000, 9_000, 2), ["male", "female"])
+    marked = (N * [0.15, 0.04] * rng.uniform(0.8, 1.2, 2)).astype(int)
+    examined = (N * [0.4, 0.15] * rng.uniform(0.8, 1.2, 2)).astype(int)
+    recaptured = pd.Series(rng.hypergeometric(marked, N - marked, examined), N.index)
+    data = {"marked": marked, "examined": examined, "recaptured": recaptured}
+    return data, {"abundance": int(N.sum()), "males": int(N["male"]), "females": int(N["female"])}
+
+
+STUDIES: Studies = {
+    "cultus-lake/petersen": _lake,
+    "cultus-lake/stratified": _salmon,
+}
