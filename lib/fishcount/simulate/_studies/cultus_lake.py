@@ -26,6 +26,24 @@ def _lake(rng: np.random.Generator) -> Study:
     return data, {"abundance": N, "retention": retention}
 
 
+def _river(rng: np.random.Generator) -> Study:
+    """One half of the run is easier to find. In two studies of three, the tagging is uneven too."""
+    N = int(rng.integers(9_000, 15_000))
+    dying = rng.multinomial(N, [0.01, 0.07, 0.17, 0.25, 0.25, 0.17, 0.07, 0.01])  # by fortnight
+    early, late = [(0.15, 0.15), (0.24, 0.07), (0.07, 0.24)][rng.integers(3)]
+    easier = ["early", "late"][rng.integers(2)]
+    found = np.repeat([0.2, 0.06] if easier == "early" else [0.06, 0.2], 4)
+    marked = rng.binomial(dying, np.repeat([early, late], 4))
+    tagged, untagged = rng.binomial([marked, dying - marked], found)
+    data = {
+        "marked": int(marked.sum()),
+        "tagged": tagged.tolist(),
+        "examined": (tagged + untagged).tolist(),
+        "easier_to_find": easier,
+    }
+    return data, {"abundance": N, "early_tagged": early, "late_tagged": late}
+
+
 def _salmon(rng: np.random.Generator) -> Study:
     """Males are tagged more often than females, and found more often."""
     N = pd.Series(rng.integers(3_000, 9_000, 2), ["male", "female"])
@@ -38,5 +56,6 @@ def _salmon(rng: np.random.Generator) -> Study:
 
 STUDIES: Studies = {
     "cultus-lake/petersen": _lake,
+    "cultus-lake/howard": _river,
     "cultus-lake/stratified": _salmon,
 }
