@@ -196,6 +196,6 @@ def _own_river(data: dict[str, Any]) -> Answers:
         "my_verdict": one_of(
             ["too high", "too low", "no sign of bias"],
             direction if test.p_value < 0.05 else "no sign of bias",
-            "Is P below 0.05? If so, was the half with the higher tag ratio also the easier to find?",
+            "Is P below 0.05? If so, was the half with the higher tag ratio the easier to find?",
         ),
     }
