@@ -54,8 +54,48 @@ def _salmon(rng: np.random.Generator) -> Study:
     return data, {"abundance": int(N.sum()), "males": int(N["male"]), "females": int(N["female"])}
 
 
+def _baited_pond(rng: np.random.Generator) -> Study:
+    """Once caught, the fish of some ponds avoid the traps, and those of others seek them."""
+    N, capture = int(rng.integers(600, 1_200)), rng.uniform(0.2, 0.26)
+    recapture = capture * rng.choice([0.45, 1.9])
+    netted = np.zeros((N, 7), dtype=bool)
+    recaptured = []
+    for night in range(7):
+        is_marked = netted.any(axis=1)
+        netted[:, night] = rng.random(N) < np.where(is_marked, recapture, capture)
+        recaptured.append(int(netted[is_marked, night].sum()))
+    data = {
+        "caught": netted.sum(axis=0).tolist(),
+        "recaptured": recaptured,
+        "histories": pd.DataFrame(netted[netted.any(axis=1)].astype(int), columns=range(1, 8)),
+    }
+    return data, {"abundance": N, "capture": capture, "recapture": float(recapture)}
+
+
+def _stream(rng: np.random.Generator) -> Study:
+    """Large trout are easier to catch than small ones, and the last pass is cut short."""
+    small, large = int(rng.integers(500, 900)), int(rng.integers(250, 450))
+    minutes = [40, 40, 40, 40, int(rng.integers(5, 11))]
+
+    def passes(left: int, capture: float) -> list[int]:
+        catch = []
+        for time in minutes:
+            catch.append(int(rng.binomial(left, 1 - (1 - capture) ** (time / minutes[0]))))
+            left -= catch[-1]
+        return catch
+
+    data = {
+        "minutes": minutes,
+        "small": passes(small, rng.uniform(0.26, 0.32)),
+        "large": passes(large, rng.uniform(0.55, 0.65)),
+    }
+    return data, {"abundance": small + large, "small": small, "large": large}
+
+
 STUDIES: Studies = {
     "cultus-lake/petersen": _lake,
     "cultus-lake/howard": _river,
     "cultus-lake/stratified": _salmon,
+    "cultus-lake/repeated": _baited_pond,
+    "cultus-lake/removal": _stream,
 }
