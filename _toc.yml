@@ -1,8 +1,9 @@
 format: jb-book
 root: book/index
 parts:
-  - caption: "Two primers"
+  - caption: "Before you begin"
     chapters:
+      - file: book/guide/getting-started
       - file: book/primers/likelihood
       - file: book/primers/mortality
   - caption: "1. Counting salmon"
@@ -59,6 +60,7 @@ parts:
       - file: book/guide/verdicts
       - file: book/guide/rebuilding
       - file: book/guide/teaching
+      - file: book/guide/worked-projects
       - file: book/guide/adding-a-chapter
       - file: book/guide/promises
       - file: book/guide/contributing
@@ -77,6 +79,7 @@ parts:
           - file: book/reference/api-significance
           - file: book/reference/api-io
           - file: book/reference/api-simulate
+          - file: book/reference/api-coursework
           - file: book/reference/api-report
       - file: book/reference/formats
       - file: book/reference/scoreboard

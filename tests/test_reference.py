@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import fishcount as fc
+import fishcount.coursework
 import fishcount.report
 
 FOLDER = Path(__file__).parent.parent / "book/reference"
@@ -24,6 +25,7 @@ ESTIMATORS = [
 def test_every_public_name_is_on_a_page_and_every_function_in_the_summary():
     pages = "".join(path.read_text("utf-8") for path in FOLDER.glob("api-*.md"))
     names = {*fc.__all__, *fishcount.report.__all__, *fc.simulate.__all__} - {"simulate"}
+    names |= {*fishcount.coursework.__all__}
     assert [name for name in names if f":: {name}\n" not in pages] == []
     assert set(FUNCTIONS) <= set((FOLDER / "api.md").read_text("utf-8").split())
 

@@ -22,9 +22,16 @@ jobs:
         with:
           python-version: "3.11"
       - run: python run.py book
+        env:
+          FISHCOUNT_REPOSITORY: ${{ github.repository }}
+          FISHCOUNT_SITE: ${{ vars.FISHCOUNT_SITE }} # only for an address of your own
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
+      - uses: actions/upload-artifact@v4
+        with:
+          name: handouts
+          path: _build/html/_handouts/*.ipynb
 
   test:
     strategy:
@@ -55,9 +62,34 @@ jobs:
       - run: python run.py setup
       - run: bash .ci/released
 
-  publish:
+  # Colab opens a notebook only from a repository, so the handouts get a branch of their own.
+  handouts:
     if: github.event_name == 'push'
     needs: [build, test, released]
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v6
+      - run: |
+          if git fetch --depth=1 origin handouts; then
+            git switch --create handouts FETCH_HEAD
+          else
+            git switch --orphan handouts
+          fi
+      - uses: actions/download-artifact@v4
+        with:
+          name: handouts
+      - run: |
+          git config user.name "github-actions[bot]"
+          git config user.email "github-actions[bot]@users.noreply.github.com"
+          git add -- '*.ipynb'
+          git diff --cached --quiet || git commit --message "Handouts of $GITHUB_SHA"
+          git push origin handouts
+
+  publish:
+    if: github.event_name == 'push'
+    needs: handouts
     runs-on: ubuntu-latest
     permissions:
       pages: write

@@ -1,3 +1,4 @@
+import collections
 import runpy
 from pathlib import Path
 
@@ -44,3 +45,17 @@ def write_toc(tmp_path):
         )
 
     return write
+
+
+class AnyNumber(collections.UserDict):
+    def __contains__(self, key):
+        return True
+
+    def __missing__(self, key):
+        return "42"
+
+
+@pytest.fixture(scope="session")
+def any_number():
+    """In place of the numbers that a page glues, so that it need not be executed."""
+    return AnyNumber()

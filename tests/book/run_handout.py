@@ -12,12 +12,18 @@ from IPython.display import display
 
 if __name__ == "__main__":
     os.environ["MPLBACKEND"] = "agg"
-    warnings.simplefilter("ignore")
     path, variables, printed = Path(sys.argv[1]), {"display": display}, io.StringIO()
-    with contextlib.redirect_stdout(printed):
-        for cell in json.loads(path.read_text("utf-8"))["cells"]:
-            if cell["cell_type"] == "code":
+    for cell in json.loads(path.read_text("utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            with contextlib.redirect_stdout(printed), warnings.catch_warnings(record=True) as seen:
                 exec("".join(cell["source"]), variables)
+            if "matplotlib.pyplot" in sys.modules:  # as a notebook does after each cell
+                sys.modules["matplotlib.pyplot"].close("all")
+            is_explained = "remove-stderr" in cell["metadata"].get("tags", [])
+            if seen and "work" in variables and not is_explained:
+                sys.exit(f"{path.name} warns in {cell['id']}, unexplained: {seen[0].message}")
+    if "work" in variables and "✓" in printed.getvalue():
+        sys.exit(f"{path.name} has an answer that is right before the student gives it")
     with warnings.catch_warnings(record=True, action="always") as departures:
         if "ledger" in variables:
             variables["ledger"].close(strict=False)

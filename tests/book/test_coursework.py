@@ -19,14 +19,6 @@ from fishcount.report._home import home
 PAGES = chapter_pages(home())
 
 
-class AnyNumber(collections.UserDict):
-    def __contains__(self, key):
-        return True
-
-    def __missing__(self, key):
-        return "42"
-
-
 def sources(text, kind):
     cells = nbformat.reads(text, 4).cells
     return [cell.source for cell in cells if cell.cell_type == kind]
@@ -44,8 +36,8 @@ def directives(page, *names):
 
 
 @pytest.mark.parametrize("page", PAGES)
-def test_a_handout_has_no_myst_and_nothing_that_raises(page):
-    text = handout(home(), page, AnyNumber(), solutions=True)
+def test_a_handout_has_no_myst_and_nothing_that_raises(page, any_number):
+    text = handout(home(), page, any_number, solutions=True)
     nbformat.validate(json.loads(text))
     prose, code = ("\n".join(sources(text, kind)) for kind in ("markdown", "code"))
     markup = r"\{[a-z:]+\}`|```\{|^:::|^:\w+:|^\(.*\)=|\$\$ *\(\S+\)$|\.md\b|belongs here"
@@ -55,7 +47,7 @@ def test_a_handout_has_no_myst_and_nothing_that_raises(page):
     captions = [cell for cell in cells if "caption" in figure_of(cell)] + directives(page, "figure")
     assert prose.count("**Fig") == len(captions)
     assert prose.count("**Solution**") == len(directives(page, "solution", "solution-start"))
-    assert "**Solution**" not in handout(home(), page, AnyNumber())
+    assert "**Solution**" not in handout(home(), page, any_number)
 
 
 def test_handouts_have_their_numbers_and_forgive_a_change(tmp_path, monkeypatch, capsys):
@@ -64,6 +56,7 @@ def test_handouts_have_their_numbers_and_forgive_a_change(tmp_path, monkeypatch,
     monkeypatch.chdir("copy")
     keep_only("first-and-last/molluscs", "first-and-last/tables")
     assert main(["handouts", "../out"]) == 0
+    assert "(2 of 2)" in capsys.readouterr().out
     path = tmp_path / "out/first-and-last-molluscs.ipynb"
     text = path.read_text("utf-8")
     prose, code = ("\n".join(sources(text, kind)) for kind in ("markdown", "code"))
@@ -83,6 +76,7 @@ def test_handouts_have_their_numbers_and_forgive_a_change(tmp_path, monkeypatch,
     assert "recorded as agrees, now differs" in run.stderr
 
     replication.unlink()
+    next(path.parent.glob("fishcount-*.whl")).unlink()
     path.write_text("my answers")
     assert (main(["handouts", "../out"]), main(["new", "../out"])) == (2, 2)
     assert capsys.readouterr().err.count("may hold someone's work") == 2
@@ -109,10 +103,16 @@ def test_the_guides_steps_add_a_sixth_paper(tmp_path, monkeypatch, capsys):
     Path("book/index.md").write_text("# Mine\n")
     start = "from jupyter_book.cli.main import main; main()"
     command = [sys.executable, "-c", start, "build", ".", "-W"]
+    monkeypatch.setenv("FISHCOUNT_REPOSITORY", "some-one/pond")
     build = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
     assert build.returncode == 0, build.stdout + build.stderr
     assert "without encryption" not in build.stdout + build.stderr
-    assert "differs" in Path("_build/html/book/pond/abundance.html").read_text("utf-8")
+    page = Path("_build/html/book/pond/abundance.html").read_text("utf-8")
+    assert "differs" in page
+    assert "github.com/some-one/pond/blob/main/book/pond/abundance.md" in page
+    assert (
+        "colab.research.google.com/github/some-one/pond/blob/handouts/pond-abundance.ipynb" in page
+    )
     assert Path("_build/html/_handouts/pond-abundance.ipynb").exists()
 
 

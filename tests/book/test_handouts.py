@@ -25,14 +25,15 @@ mystnb: {figure: {name: far-figure, caption: Far.}}
 ```
 """
 CODE = "\n\n```{code-cell} ipython3\nx = 1\n```\n"
+GLOSSARY = "```{glossary}\nBias of size\n  An error.\n```\n"
 SITE = "(on the book's website)"
 
 
 @pytest.fixture(params=[".md", ".ipynb"])
 def made(request, tmp_path, write_page, write_toc):
-    """The cells of a lesson's handout, without its title and its preface."""
+    """The cells of a lesson's handout, without its preface, its installer and its first cell."""
     write_page("book/b/other.md", OTHER)
-    write_page("book/guide/help.md", "(help)=\n# Getting help\n")
+    write_page("book/guide/help.md", "(help)=\n# Getting help\n\n" + GLOSSARY)
     (tmp_path / "book/references.bib").write_text(BIB)
     write_toc("book/a/lesson", "book/b/other", "book/guide/help")
 
@@ -185,7 +186,7 @@ def test_an_exercise_keeps_its_mathematics_table_and_code(made):
         f"````{{exercise}} Try\n---\nlabel: try\n---\n$$ x $$ (e)\n\n{rest}\n````\n\n{{ref}}`try`."
     )
     assert texts(made(text)) == [
-        f'### Exercise. Try\n\n$$\nx\n\\tag{{1}}\n$$\n\n{rest}\n\nThe exercise "Try".'
+        f'### Exercise 1. Try\n\n$$\nx\n\\tag{{1}}\n$$\n\n{rest}\n\nThe exercise "Try".'
     ]
 
 
@@ -230,8 +231,8 @@ The end."""
 
 def test_students_get_an_empty_cell_for_each_solution(made):
     assert texts(made(SOLUTIONS)) == [
-        *("### Exercise. One\n\nWhy?", "", "Between.", ""),
-        *("> **More**\n>\n>\n\n### Exercise. Project: yours\n\nGo.", "", "The end."),
+        *("### Exercise 1. One\n\nWhy?", "", "Between.", ""),
+        *("> **More**\n>\n>", "### Exercise. Project: yours\n\nGo.", "", "The end."),
     ]
 
 
@@ -247,9 +248,10 @@ def test_hidden_input_is_folded_and_a_removed_cell_keeps_only_what_is_needed(mad
     cells = made(
         "".join(f"```{{code-cell}} ipython3\n:tags: [{t}]\n{c}\n```\n" for t, c in tagged.items())
     )
-    assert texts(cells) == ["y = 2", "y", "x", "x + 1"]
-    folded = {"jupyter": {"source_hidden": True}}
-    assert [cell.metadata for cell in cells] == [{}, folded, folded, {}]
+    title = "# @title Run this cell.\n"
+    assert texts(cells) == [f"{title}y = 2\n\ny", f"{title}x", "x + 1"]
+    folded = {"jupyter": {"source_hidden": True}, "cellView": "form"}
+    assert [cell.metadata for cell in cells] == [folded, folded, {}]
 
 
 @pytest.mark.parametrize(
@@ -276,8 +278,8 @@ def test_a_notebook_keeps_its_pasted_picture_and_loses_its_outputs(tmp_path, wri
     ]
     write_toc("book/a")
     nbformat.write(v4.new_notebook(cells=cells), tmp_path / "book/a.ipynb")
-    first, _, code = nbformat.reads(handout(tmp_path, "a", {}), 4).cells
-    assert (first.source, first.attachments) == ("# A\n\n![a](attachment:a.png) b", picture)
+    _, _, first, code = nbformat.reads(handout(tmp_path, "a", {}), 4).cells
+    assert (first.source, first.attachments) == ("![a](attachment:a.png) b", picture)
     assert (code.source, code.outputs) == ("%time 1", [])
 
 
@@ -292,4 +294,27 @@ def test_an_equation_gets_its_glued_numbers(made):
 def test_a_removed_cell_keeps_its_style_and_the_loops_that_later_cells_need(made):
     removed = "fc.use_style()\nunused = 1\ntotal = {}\nfor k in [1, 2]:\n    total[k] = k"
     page = f"```{{code-cell}}\n:tags: [remove-cell]\n{removed}\n```\n\n```{{code-cell}}\ntotal\n```"
-    assert texts(made(page)) == [removed.replace("unused = 1\n", ""), "total"]
+    kept, shown = texts(made(page))
+    assert (kept.partition("\n")[2], shown) == (removed.replace("unused = 1\n", ""), "total")
+
+
+@pytest.mark.parametrize(
+    ("myst", "linked"),
+    [
+        ("[it](../b/other.md#far)", "[it](@b/other.html#far)"),
+        ("[help](/book/guide/help.md)", "[help](@guide/help.html)"),
+        ("{numref}`far-figure`", "The figure in [The other lesson](@b/other.html)"),
+        ("{term}`biased <bias of size>`", "[biased](@guide/help.html#term-Bias-of-size)"),
+    ],
+)
+def test_links_lead_to_the_site_once_it_has_an_address(made, monkeypatch, myst, linked):
+    monkeypatch.setenv("FISHCOUNT_REPOSITORY", "Some-One/fish")
+    assert made(myst)[0].source == linked.replace("@", "https://some-one.github.io/fish/book/")
+
+
+def test_a_starter_of_ones_own_gets_a_place_for_words_and_no_check(made):
+    starter = "```{code-cell}\n:tags: [starter, remove-cell, skip-execution]\nx = ...\n```"
+    exercise = "```{exercise} One\n:label: one\nWhy?\n```"
+    cells = texts(made(f"{exercise}\n\n{starter}\n\n```{{solution}} one\nSo.\n```"))
+    assert cells[:2] == ["### Exercise 1. One\n\nWhy?", "x = ..."]
+    assert [text.partition("\n")[0] for text in cells[2:]] == ["**Your words on exercise 1**"]

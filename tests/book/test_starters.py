@@ -1,11 +1,14 @@
 """A lesson's exercises, their starter code and the library's checks belong together."""
 
 import ast
+import json
 import re
 
 import pytest
 
 from fishcount._book import myst
+from fishcount._book.contents import is_lesson
+from fishcount._book.handouts import chapter_pages, handout
 from fishcount._book.pages import find_page, read_notebook, tags
 from fishcount.coursework._answers import Choice, Number
 from fishcount.coursework._sheet import sheet_of
@@ -70,3 +73,34 @@ def test_the_project_takes_the_number_and_the_word_from_the_top(lesson):
     sheet, cells = lesson
     code = starters(cells)[sheet.project_label].source
     assert f'fc.simulate.project("{sheet.lesson}", student, course=course)' in code
+
+
+@pytest.mark.parametrize("page", STUDIES)
+def test_a_handout_shows_the_lesson_and_folds_the_rest(page, any_number):
+    cells = json.loads(handout(home(), page, any_number))["cells"]
+    texts = ["".join(cell["source"]) for cell in cells]
+    labels = sheet_of(page).labels
+    assert "pip" in texts[1]
+    assert texts[2].startswith('student = "practice"')
+    assert texts[-1] == "work.record()"
+    starts = [n for n, text in enumerate(texts) if text.startswith("### Exercise")]
+    assert len(starts) == len(labels)
+    for number, (start, label) in enumerate(zip(starts, labels, strict=True), start=1):
+        heading, starter, check, words = texts[start : start + 4]
+        assert heading.startswith(f"### Exercise {number}. ")
+        assert "= ..." in starter
+        assert check == f'work.check("{label}")'
+        assert words.startswith(f"**Your words on exercise {number}**")
+    code = [(c, text) for c, text in zip(cells, texts, strict=True) if c["cell_type"] == "code"]
+    assert [
+        text for _, text in code if re.search("[Ll]edger|As the text says|confirm\\(", text)
+    ] == []
+    unfolded = [text for cell, text in code if "jupyter" not in cell["metadata"]]
+    assert [text for text in unfolded if "plt.subplots" in text] == []
+    folded = [cell for cell, _ in code if "jupyter" in cell["metadata"]]
+    assert [cell for cell in folded if "remove-stderr" in cell["metadata"].get("tags", [])] == []
+
+
+def test_every_lesson_has_a_project():
+    pages = [page for page in chapter_pages(home()) if is_lesson(find_page(home(), page))]
+    assert sorted(pages) == sorted(STUDIES)

@@ -11,6 +11,7 @@ from textwrap import fill
 
 import pandas as pd
 
+from fishcount._book.classes import mark_folder, print_key
 from fishcount._book.handouts import write_handouts
 from fishcount._book.new_book import copy_book
 from fishcount._book.verify import record_bounds, verify
@@ -29,6 +30,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # narrow Windows code pages
     options = _parser().parse_args(arguments)
     try:
+        if options.command == "key":
+            return print_key(options.lesson, options.students, options.column, options.course)
+        if options.command == "mark":
+            return mark_folder(options.folder, options.course)
         if not (find_spec("jupytext") and find_spec("myst_nb")):
             raise ValueError('this needs the book\'s tools; in a clone, run: pip install ".[book]"')
         if options.command == "verify":
@@ -37,7 +42,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             copy_book(options.folder)
             print(f"Copied the book. To build it, run: jupyter-book build {options.folder}")
         else:
-            print("Executing the chapters for their numbers. This takes a minute.", flush=True)
+            print(
+                "Executing the chapters for their numbers. Each is named when it is done.",
+                flush=True,
+            )
             for path in write_handouts(options.folder, options.solutions, _say_ran):
                 print(f"Wrote {path}")
         return 0
@@ -76,6 +84,24 @@ def _parser() -> argparse.ArgumentParser:
     command = commands.add_parser("handouts", help=summary, description=summary)
     command.add_argument("folder", type=Path, metavar="DIR")
     command.add_argument("--solutions", action="store_true", help="keep the exercises' solutions")
+    summary = "print, as CSV, the right answers to each student's project, and the truth"
+    command = commands.add_parser("key", help=summary, description=summary)
+    command.add_argument("lesson", metavar="LESSON", help="such as cultus-lake/petersen, or trout")
+    command.add_argument(
+        "--students",
+        type=Path,
+        required=True,
+        metavar="FILE",
+        help="their numbers, one on each line, or a class list as CSV or a workbook",
+    )
+    command.add_argument("--course", default="", metavar="WORD", help="the word that you set")
+    command.add_argument("--column", metavar="HEADING", help="the column that holds the numbers")
+    summary = "write a gradebook from the notebooks in a folder; none of their code is run"
+    command = commands.add_parser("mark", help=summary, description=summary)
+    command.add_argument("folder", type=Path, metavar="DIR")
+    command.add_argument(
+        "--course", metavar="WORD", help="the word that you set (default: the commonest)"
+    )
     return parser
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from fishcount._book.pages import SUFFIXES, has_code, source_in, without_suffix
+from fishcount._book.pages import SUFFIXES, has_code, read_notebook, source_in, without_suffix
 
 _NOT_CHAPTERS = ("book/guide/", "book/reference/")
 _NEVER_PAGES = ["_build", ".*", "**/.*"]
@@ -39,6 +39,12 @@ def chapters(root: Path) -> dict[str, Path]:
         for document, path in documents(root).items()
         if document != front and not document.startswith(_NOT_CHAPTERS) and has_code(path)
     }
+
+
+def is_lesson(path: Path) -> bool:
+    """A lesson is a page with exercises."""
+    cells = read_notebook(path).cells
+    return any("{exercise" in cell.source for cell in cells if cell.cell_type == "markdown")
 
 
 def page_name(root: Path, document: str) -> str:

@@ -1,16 +1,19 @@
 """Words for what a page points to: a label, another page, or a file that only the site has."""
 
 import posixpath
+import re
 from functools import cached_property
 from pathlib import Path
 from urllib.parse import quote, unquote
 
 from fishcount._book import labels
-from fishcount._book.contents import chapters, documents, page_name
+from fishcount._book.contents import chapters, documents, is_lesson, page_name
 from fishcount._book.labels import Outline, Target
 from fishcount._book.pages import without_suffix
+from fishcount._book.published import published
 
 ON_THE_SITE = "(on the book's website)"
+_LIBRARY = "book/reference/api"
 _NUMBERED = {"figure": "Fig. {}", "table": "Table {}", "equation": "({})"}
 
 
@@ -24,7 +27,10 @@ class CrossReferences:
     def __init__(self, root: Path, document: str, path: Path) -> None:
         self._here = document
         self._files = {document: path} | documents(root)
-        self._handouts = {name: handout_name(page_name(root, name)) for name in chapters(root)}
+        self._where = published(root)
+        # A lesson may have come in the zip, which has lessons only.
+        beside = [n for n, file in chapters(root).items() if is_lesson(file) or not is_lesson(path)]
+        self._handouts = {name: handout_name(page_name(root, name)) for name in beside}
 
     def number(self, label: str) -> int:
         """Of a figure, table or equation of this page; 0 if it has no label."""
@@ -46,6 +52,9 @@ class CrossReferences:
         title = self._outlines[document].title
         if role == "ref" and target.title == title:
             return self._linked(title, document)
+        if self._where.site:  # where its number is another
+            name = f"the {target.kind}" if target.kind in _NUMBERED else self._name(role, target)
+            return f"{name} in {self._linked(title, document)}"
         if document in self._handouts:
             return f"{words or self._name(role, target)} in {self._linked(title, document)}"
         if target.kind in _NUMBERED:  # the site numbers them otherwise
@@ -54,7 +63,21 @@ class CrossReferences:
 
     def around(self, address: str) -> tuple[str, str]:
         """What goes before and after the words of a link within the book."""
-        return self._around(self._document(address))
+        return self._around(self._document(address), address.partition("#")[2])
+
+    def term(self, words: str, term: str) -> str:
+        """The words, linked to the glossary if the site's address is known."""
+        for document, outline in self._outlines.items() if self._where.site else ():
+            if spelt := outline.terms.get(labels.key(term)):
+                anchor = "term-" + re.sub(r"[^\w.]+", "-", spelt).strip("-")
+                return f"[{words}]({self._where.page(document, anchor)})"
+        return words
+
+    def library_name(self, words: str, name: str) -> str:
+        """The summary of the library sends such a link on to the name's own page."""
+        if self._where.site and _LIBRARY in self._files and name.startswith("fishcount."):
+            return f"[{words}]({self._where.page(_LIBRARY, name)})"
+        return words
 
     def title(self, address: str) -> str:
         """The words for a link that has none."""
@@ -72,9 +95,11 @@ class CrossReferences:
             return found[0]
         return name if path else self._here
 
-    def _around(self, document: str) -> tuple[str, str]:
+    def _around(self, document: str, anchor: str = "") -> tuple[str, str]:
         if document == self._here:
             return "", ""
+        if self._where.site and document in self._files:
+            return "[", f"]({self._where.page(document, anchor)})"
         if document in self._handouts:
             return "[", f"]({quote(self._handouts[document])})"
         return "", f" {ON_THE_SITE}"

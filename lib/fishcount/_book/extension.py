@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import ast
-import json
 import os
 from functools import partial
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fishcount._book.contents import page_name
+from fishcount._book.downloads import offer_handout, offer_zip
 from fishcount._book.glued_math import filled
-from fishcount._book.handouts import handout, handout_names
+from fishcount._book.glued_numbers import glued_numbers
 from fishcount._book.kernels import connect_kernels_privately
 from fishcount._book.newer_names import allow_newer_names
 from fishcount._core.result import Result
@@ -48,47 +45,20 @@ def mend_bibliography(
         context["body"] = context["body"].replace('role="doc-biblioentry"', 'role="listitem"')
 
 
-def offer_handout(
-    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
-) -> None:
-    """The theme's own download is the raw MyST notebook, so offer the handout in its place."""
-    root = Path(app.srcdir)
-    if not (name := handout_names(root).get(page)):
-        return
-    path = Path(app.outdir, "_handouts", name)
-    path.parent.mkdir(exist_ok=True)
-    text = handout(root, page_name(root, page), _glued_numbers(app, page))
-    path.write_text(text, "utf-8", newline="\n")
-    context["header_buttons"].insert(
-        0,
-        {
-            "type": "link",
-            "url": context["pathto"](f"_handouts/{path.name}", 1),
-            "icon": "fas fa-download",
-            "text": "Notebook",
-            "tooltip": "Download this page as a notebook",
-            "label": "download-notebook-button",
-        },
-    )
-
-
-def _glued_numbers(app: Sphinx, page: str) -> dict[str, str]:
-    path = Path(app.outdir).parent / "jupyter_execute" / f"{page}.glue.json"
-    numbers = {}
-    for key, output in (json.loads(path.read_text("utf-8")) if path.exists() else {}).items():
-        shown = output["data"].get("text/plain", "")
-        try:
-            numbers[key] = str(ast.literal_eval(shown))
-        except (SyntaxError, ValueError):  # myst-nb's own glue takes figures and tables too
-            numbers[key] = shown
-    return numbers
+def number_exercises_by_page(app: Sphinx, environment: Any) -> list[str]:
+    """From 1 in each lesson, as in its handout and in the gradebook."""
+    for kinds in environment.toc_fignumbers.values():
+        exercises = kinds.get("exercise", {})
+        for number, label in enumerate(sorted(exercises, key=exercises.get), start=1):
+            exercises[label] = (number,)
+    return []
 
 
 def fill_equations(app: Sphinx, tree: Any, page: str) -> None:
     from docutils import nodes
     from sphinx.util.logging import getLogger
 
-    numbers = _glued_numbers(app, page)
+    numbers = glued_numbers(app, page)
     for equation in list(tree.findall(lambda n: isinstance(n, nodes.math | nodes.math_block))):
         try:
             equation[:] = [nodes.Text(filled(equation.astext(), numbers, page))]
@@ -132,9 +102,11 @@ def setup(app: Sphinx) -> dict[str, bool]:
     # On a new machine Matplotlib indexes the fonts and says so, which would fail the first page.
     import_module("matplotlib.font_manager")
     app.connect("env-before-read-docs", read_side_by_side)
+    app.connect("env-get-updated", number_exercises_by_page, priority=900)
     app.connect("doctree-resolved", fill_equations)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("html-page-context", offer_handout, priority=900)
     app.connect("html-page-context", mend_bibliography)
+    app.connect("build-finished", offer_zip)
     app.connect("autodoc-process-signature", hide_constructor)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

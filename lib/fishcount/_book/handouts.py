@@ -1,34 +1,29 @@
 """The chapters as plain notebooks, which need only the library."""
 
-import ast
 import os
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from fishcount._book import myst, plain_code
-from fishcount._book.contents import chapters, missing, page_name
+from fishcount._book import archives, handout_cells
+from fishcount._book.contents import chapters, documents, missing, page_name
 from fishcount._book.cross_references import handout_name
 from fishcount._book.execution import as_they_finish, execute
-from fishcount._book.pages import figure_of, find_page, read_notebook, tags, without_suffix
+from fishcount._book.handout_parts import Part, parts_of, student_code
+from fishcount._book.pages import figure_of, find_page, tags, without_suffix
 from fishcount._book.plain_text import Prose
+from fishcount._book.published import published
+from fishcount.coursework._sheet import sheet_of
+from fishcount.coursework._words import place_for_words
 from fishcount.report import _glue
 from fishcount.report._home import home
+from fishcount.simulate._studies import STUDIES
 
-_PREFACE = (
-    "*From Counting Fish (text CC BY 4.0, code MIT). This notebook needs the `fishcount` library. "
-    "Run its cells in order to get the tables and figures, and change whatever you like. "
-    "The numbers in the text are those of the unchanged code.*"
-)
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
-_FOLDED = {"hide-input", "remove-input", "hide-cell"}
-_ABOUT_RUNNING = {"raises-exception", "skip-execution"}
-
-
-class _Part(NamedTuple):
-    kind: str  # markdown, code, or an empty cell for an answer
-    source: str = ""
-    cell: Any = None  # of the page
+_FOLDED = {"hide-input", "remove-input", "hide-cell", "remove-cell"}
+_ABOUT_RUNNING = {"raises-exception", "skip-execution", "remove-stderr"}
+# Jupyter and VS Code take the first, and Colab the second, with a title in the first line.
+_FOLD = {"jupyter": {"source_hidden": True}, "cellView": "form"}
 
 
 def chapter_pages(root: Path) -> list[str]:
@@ -54,7 +49,8 @@ def write_handouts(folder: Path, solutions: bool, ran: Callable[[str], None]) ->
     sources = chapters(root)
     pages = [page_name(root, document) for document in sources]
     paths = [folder / name for name in handout_names(root).values()]
-    if taken := [path for path in paths if path.exists() or path.is_symlink()]:
+    library = folder / archives.WHEEL
+    if taken := [path for path in (*paths, library) if path.exists() or path.is_symlink()]:
         raise ValueError(f"{taken[0]} exists and may hold someone's work; choose another folder")
     folder.mkdir(parents=True, exist_ok=True)
     texts = {}
@@ -65,6 +61,9 @@ def write_handouts(folder: Path, solutions: bool, ran: Callable[[str], None]) ->
         with path.open("x", encoding="utf-8", newline="\n") as file:
             file.write(texts[index])
         yield path
+    with library.open("xb") as packed:
+        packed.write(archives.wheel())
+    yield library
 
 
 def _glued_numbers(path: Path) -> dict[str, str]:
@@ -81,94 +80,92 @@ def handout(root: Path, page: str, numbers: Mapping[str, str], solutions: bool =
         raise ValueError(f"{root} has no page {page}; check its spelling")
     document = without_suffix(Path(os.path.relpath(path, root)).as_posix())
     prose = Prose(root, document, path, numbers, solutions)
-    parts = list(_parts(path, prose, solutions))
-    codes = _student_code([part for part in parts if part.kind == "code"])
-    notebook = nbformat.v4.new_notebook(metadata={"kernelspec": _KERNEL})
-    for part in parts:
-        if part.kind == "answer":
-            if not notebook.cells or notebook.cells[-1].source:
-                notebook.cells.append(nbformat.v4.new_code_cell())
-        elif part.kind == "code":
-            if code := next(codes):
-                notebook.cells.append(nbformat.v4.new_code_cell(code, metadata=_marks(part.cell)))
-        elif text := prose.plain(part.source):
-            notebook.cells.append(nbformat.v4.new_markdown_cell(text, **_pictures(part.cell, text)))
-    if references := prose.references():
-        notebook.cells.append(nbformat.v4.new_markdown_cell(references))
-    notebook.cells.insert(1, nbformat.v4.new_markdown_cell(_PREFACE))
-    for number, cell in enumerate(notebook.cells):
+    parts = list(parts_of(path, prose, solutions))
+    # A copy of the book from version 0.1 has lessons of the same names, but no starters.
+    is_checked = page in STUDIES and any(part.kind == "starter" for part in parts)
+    first, *cells = _cells(parts, prose, sheet_of(page).labels if is_checked else [])
+    where, has_guide = published(root), handout_cells.GETTING_STARTED in documents(root)
+    title = ""
+    if first.cell_type == "markdown" and first.source.startswith("# "):
+        title, _, first.source = (piece.strip() for piece in first.source.partition("\n"))
+    opening = [
+        _text(f"{title}\n\n{handout_cells.preface(where, document, has_guide)}".strip()),
+        _code(handout_cells.install(where), **_FOLD),
+        *([_code(handout_cells.student(page))] if is_checked else []),
+    ]
+    closing = [_text(references)] if (references := prose.references()) else []
+    if is_checked:
+        closing += [_text(handout_cells.HAND_IN), _code(handout_cells.RECORD)]
+    cells = [*opening, *([first] if first.source else []), *cells, *closing]
+    for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"  # not random, so that the same page gives the same file
+    notebook = nbformat.v4.new_notebook(metadata={"kernelspec": _KERNEL})
+    notebook.cells = cells
     return f"{nbformat.writes(notebook)}\n"
 
 
+def _cells(parts: list[Part], prose: Prose, checked: list[str]) -> list[Any]:
+    """`checked` are the exercises whose answers the library knows."""
+    cells: list[Any] = []
+    waiting: list[str] = []  # what later cells need of those that the site removes
+    for part, code in zip(parts, student_code(parts, reports=not checked), strict=True):
+        is_folded = part.kind == "code" and bool(tags(part.cell) & _FOLDED)
+        if is_folded and "remove-cell" in tags(part.cell) and not _marks(part.cell):
+            waiting += [code] * bool(code)
+            continue
+        if waiting and (code or part.kind == "answer"):
+            if is_folded and not code.startswith("%%"):
+                code = "\n\n".join([*waiting, code])
+            else:
+                cells.append(_preparation(waiting))
+            waiting = []
+        if part.kind == "markdown":
+            if text := prose.plain(part.source):
+                cells.append(_text(text, **_pictures(part.cell, text)))
+        elif part.kind == "answer":
+            cells += [_code("")] if not cells or cells[-1].source else []
+        elif part.kind == "starter":
+            cells.append(_code(part.source))
+            cells += [_code(handout_cells.check(part.exercise))] if part.exercise in checked else []
+            text, tag = place_for_words(prose.number(part.exercise))
+            cells.append(_text(text, metadata={"tags": [tag]}))
+        elif code and is_folded:
+            cells.append(_code(_titled(code, part.cell, prose), **_FOLD, **_marks(part.cell)))
+        elif code:
+            cells.append(_code(code, **_marks(part.cell)))
+    return cells + ([_preparation(waiting)] if waiting else [])
+
+
+def _preparation(codes: list[str]) -> Any:
+    title = "# @title Run this cell. It prepares those that follow."
+    return _code("\n".join([title, *codes]), **_FOLD)
+
+
+def _titled(code: str, cell: Any, prose: Prose) -> str:
+    """A folded cell shows its first line."""
+    if code.startswith("%%"):  # IPython wants these first
+        return code
+    number = prose.number(figure_of(cell).get("name", ""))
+    return f"# @title Run this cell{f' to draw Fig. {number}' if number else ''}.\n{code}"
+
+
+def _code(source: str, **metadata: Any) -> Any:
+    import nbformat
+
+    return nbformat.v4.new_code_cell(source, metadata=metadata)
+
+
+def _text(source: str, **fields: Any) -> Any:
+    import nbformat
+
+    return nbformat.v4.new_markdown_cell(source, **fields)
+
+
 def _marks(cell: Any) -> dict[str, Any]:
-    """A handout has no outputs, so code that the site hides must stay. It is folded."""
-    marks: dict[str, Any] = {}
-    if tags(cell) & _FOLDED:
-        marks["jupyter"] = {"source_hidden": True}
-    if kept := sorted(tags(cell) & _ABOUT_RUNNING):
-        marks["tags"] = kept
-    return marks
+    return {"tags": kept} if (kept := sorted(tags(cell) & _ABOUT_RUNNING)) else {}
 
 
 def _pictures(cell: Any, text: str) -> dict[str, Any]:
     """Those pasted into an .ipynb cell, as far as this piece of it shows them."""
     pasted = cell.get("attachments") if cell and "attachment:" in text else None
     return {"attachments": pasted} if pasted else {}
-
-
-def _student_code(parts: list[_Part]) -> Iterator[str]:
-    needed: set[str] = set()
-    sources = []
-    for _, source, cell in reversed(parts):
-        if "remove-cell" in tags(cell):
-            source = plain_code.only_needed(source, needed)
-        source = plain_code.forgiving(source)
-        needed = (needed - _surely_set(source)) | plain_code.names_read(source)
-        sources.append(source)
-    return reversed(sources)
-
-
-def _surely_set(source: str) -> set[str]:
-    try:
-        return {name for node in ast.parse(source).body for name in plain_code.names_set(node)}
-    except SyntaxError:
-        return set()
-
-
-def _parts(path: Path, prose: Prose, solutions: bool) -> Iterator[_Part]:
-    in_solution = False
-    for part in (part for cell in read_notebook(path).cells for part in _split(cell, prose)):
-        if part.kind in ("solution-start", "solution-end"):
-            if in_solution == (part.kind == "solution-start"):
-                raise ValueError(f"{path} has a {{{part.kind}}} with no partner; pair it")
-            in_solution = not in_solution
-            if in_solution:
-                yield _Part("markdown", "**Solution**") if solutions else _Part("answer")
-        elif part.kind == "solution":
-            yield _Part("markdown", part.source, part.cell) if solutions else _Part("answer")
-        elif solutions or not in_solution:
-            yield part
-    if in_solution:
-        raise ValueError(f"{path} has a {{solution-start}} with no partner; pair it")
-
-
-def _split(cell: Any, prose: Prose) -> Iterator[_Part]:
-    """Cuts a cell of prose wherever a solution or a student's answer goes."""
-    if cell.cell_type == "code":
-        yield _Part("code", cell.source, cell)
-        if (figure := figure_of(cell)).get("caption"):
-            yield _Part("markdown", prose.caption(figure))
-    elif cell.cell_type == "markdown" and "remove-cell" not in tags(cell):
-        text, done = cell.source.replace("\r\n", "\n"), 0
-        for block in myst.blocks(text):
-            is_whole_solution = block.name == "solution" and not block.margin  # not in a list
-            if is_whole_solution or block.name in ("solution-start", "solution-end"):
-                yield _Part("markdown", text[done : block.start], cell)
-                yield _Part(block.name, text[block.start : block.end], cell)
-                done = block.end
-            elif block.name == "exercise" and block.argument.startswith("Project"):
-                yield _Part("markdown", text[done : block.end], cell)
-                yield _Part("answer")  # a project has no solution to mark the place
-                done = block.end
-        yield _Part("markdown", text[done:], cell)

@@ -35,6 +35,7 @@ class Target(NamedTuple):
 class Outline(NamedTuple):
     title: str
     targets: dict[str, Target]
+    terms: dict[str, str]  # of its glossary, as they are spelt there
 
 
 def key(label: str) -> str:
@@ -60,7 +61,8 @@ def outline(path: Path) -> Outline:
             targets |= dict.fromkeys(waiting, Target(kind, _bare(title), number))
             waiting = []
     titles = (title for kind, title, _ in things if kind == "section")
-    return Outline(_bare(next(titles, path.stem)), targets)
+    terms = {key(title): title for kind, title, _ in things if kind == "term"}
+    return Outline(_bare(next(titles, path.stem)), targets, terms)
 
 
 @lru_cache(maxsize=4096)
@@ -92,6 +94,8 @@ def _walk(text: str) -> Iterator[tuple[str, str, str]]:
         if kind == "(comment)":
             continue
         yield kind, block.body if kind == "figure" else block.argument, block.label
+        if kind == "glossary":
+            yield from (("term", line, "") for line in block.body.split("\n") if line[:1].strip())
         if kind == "(target)" and _is_prose(text[block.end :]):
             yield "paragraph", "", ""
         if not block.name.startswith("(") and block.name not in myst.VERBATIM:

@@ -22,12 +22,12 @@ def _rewritten(source: str, replacement: Callable[[ast.stmt], str | None]) -> st
     return "\n".join(lines).strip()
 
 
-def forgiving(source: str) -> str:
-    """An assertion reports its outcome, and the closing check warns."""
+def forgiving(source: str, reports: bool = True) -> str:
+    """An assertion reports its outcome, or else is left out, and the closing check warns."""
 
     def replacement(node: ast.stmt) -> str | None:
         if isinstance(node, ast.Assert):
-            return f'print("As the text says:", bool({ast.unparse(node.test)}))'
+            return f'print("As the text says:", bool({ast.unparse(node.test)}))' if reports else ""
         if _is_call(node, "glue"):
             return ""
         if _is_call(node, "ledger.close"):

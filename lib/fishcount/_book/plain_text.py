@@ -53,6 +53,9 @@ class Prose:
         """The MyST for the caption of a code cell's figure."""
         return f"{self._heading('Fig.', 'Figure', figure.get('name', ''))} {figure['caption']}"
 
+    def number(self, label: str) -> int:
+        return self._book.number(label)
+
     def references(self) -> str:
         return self._citations.listing()
 
@@ -89,7 +92,8 @@ class Prose:
             return f"**Solution**\n\n{body}"
         title = self.plain(f"# {block.argument}")[2:]  # as a heading, in which "1." is no list
         if name in ("exercise", "exercise-start"):
-            return f"### Exercise. {title}".rstrip() + f"\n\n{body}"
+            number = f" {self._book.number(block.label) or ''}".rstrip()
+            return f"### Exercise{number}. {title}".rstrip() + f"\n\n{body}"
         return _quoted(title or name.title(), body)
 
     def _equation(self, block: Block) -> str:
@@ -158,8 +162,9 @@ class Prose:
             words = words if is_titled else self._book.title(target)
             return words.join(self._book.around(target))
         if role in _PYTHON_ROLES:
-            return f"`{words if is_titled else target.rpartition('.')[2]}`"
-        return words
+            words = f"`{words if is_titled else target.rpartition('.')[2]}`"
+            return self._book.library_name(words, target.lstrip("~"))
+        return self._book.term(words, target) if role == "term" else words
 
     def _glued(self, target: str) -> str:
         name, _, form = target.partition(":")

@@ -8,8 +8,6 @@ from typing import NamedTuple, TypeAlias
 
 Given: TypeAlias = float | str | None  # as it is recorded; None is no answer
 
-_LONGEST_QUOTED = 60
-
 
 class Judgement(NamedTuple):
     is_right: bool
@@ -38,7 +36,7 @@ class Number:
         if given is None:
             return _UNANSWERED
         if isinstance(given, str):
-            return Judgement(False, f"This needs one number, and you gave {_quoted(given)}.")
+            return Judgement(False, "This needs one number.")
         # The very number that a mistake gives is no rounding of the right one, however round it is.
         is_mistake = any(math.isclose(given, value) for value in self.mistakes.values())
         if (self._is_within if is_mistake else self._is_near)(given, self.right):
@@ -86,7 +84,7 @@ class Choice:
             if _bare(given) == _bare(option):
                 return Judgement(False, f"Not so. {help_}")
         options = ", ".join(f'"{option}"' for option in sorted([self.right, *self.wrong]))
-        return Judgement(False, f"Choose one of {options}; you gave {_quoted(given)}.")
+        return Judgement(False, f"Choose one of {options}.")
 
 
 Answers: TypeAlias = dict[str, Number | Choice]  # by the name of the student's variable
@@ -102,12 +100,10 @@ def one_of(options: list[str], right: str, hint: str) -> Choice:
 def shown(given: Given) -> str:
     if given is None:
         return ""
-    return given if isinstance(given, str) else f"{given:,.{6 if abs(given) < 1e6 else 12}g}"
-
-
-def _quoted(given: float | str) -> str:
-    text = shown(given)
-    return text if len(text) <= _LONGEST_QUOTED else f"{text[:_LONGEST_QUOTED]}..."
+    if isinstance(given, str):
+        return given
+    # A year has no comma.
+    return f"{given:,.0f}" if 1e5 <= abs(given) < 1e15 else f"{given:.6g}"
 
 
 def _bare(option: float | str) -> str:

@@ -42,11 +42,11 @@ def _finite(number: Any) -> Given:
 
 def _described(value: Any) -> str:
     if isinstance(value, Result):
-        return "a whole result; pick one number out of it"
+        return "(a whole result, with its estimate inside it)"
     if type(value) is tuple and all(type(part) is int for part in value):
-        return "several numbers; Python takes 7,314 for two, so write 7314"
+        return "(several numbers: Python takes 7,314 for two, so write 7314)"
     if callable(value):
-        return "a function; put () after its name to call it"
+        return "(a function, which needs brackets after its name to be called)"
     if isinstance(value, np.ndarray | pd.Series | pd.DataFrame | list | tuple):
-        return "several values; pick one"
-    return f"a {type(value).__name__}"
+        return "(several values)"
+    return f"(a {type(value).__name__})"

@@ -34,9 +34,10 @@ class Worksheet:
     >>> from fishcount.coursework import Worksheet
     >>> answers = {"large_females": 4884, "holds_the_count": "yes"}
     >>> Worksheet("cultus-lake/petersen", variables=answers).check("petersen-check")
-    ✗ large_females = 4,884. That is what you get if the tagged carcasses are left out of `examined`.
+    ✗ large_females = 4884. That is what you get if the tagged carcasses are left out of
+    `examined`.
     ✓ holds_the_count = yes. Right.
-    """  # noqa: E501
+    """
 
     def __init__(
         self,
