@@ -2,6 +2,7 @@
 title: Counting Fish
 author: the Counting Fish contributors
 copyright: "2026"
+logo: book/_static/mark.svg
 only_build_toc_files: true
 exclude_patterns: [_build, ".*", "**/.*"]
 
@@ -15,6 +16,7 @@ parse:
 bibtex_bibfiles: [book/references.bib]
 
 html:
+  favicon: book/_static/mark.svg
   extra_footer: Text under CC BY 4.0, code under the MIT licence.
 
 sphinx:
@@ -43,7 +45,8 @@ sphinx:
     # Types in docstrings are plain words, and linking to NumPy's pages would need the network.
     nitpick_ignore_regex: [["py:class", "(Path|rows|list|date|numpy.random.Generator|int|float|str|bool|array|tuple|dict|function|optional|(pandas.)?DataFrame|Series)"]]
     html_static_path: [book/_static]
-    html_css_files: [book.css]
+    html_css_files: [book.css, tables.css, phone.css, dark.css, print.css]
     html_theme_options:
       navbar_persistent: []  # otherwise the phone menu is dead and the search bar doubled
+      logo: {text: Counting Fish, alt_text: ""}
       use_download_button: false

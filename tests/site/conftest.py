@@ -49,8 +49,10 @@ def visit(browser, site):
     """Opens a page, and gathers its faults in `page.faults`. Nothing leaves this machine."""
     contexts = []
 
-    def open_page(name, width=1280, scheme="light", redirects=False):
-        context = browser.new_context(viewport={"width": width, "height": 800}, color_scheme=scheme)
+    def open_page(name, width=1280, scheme="light", redirects=False, **options):
+        context = browser.new_context(
+            viewport={"width": width, "height": 800}, color_scheme=scheme, **options
+        )
         contexts.append(context)
         page = context.new_page()
         page.faults = faults = []

@@ -7,7 +7,9 @@ from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from fishcount._book.appearance import describe_page, mark_lines_of_code
 from fishcount._book.downloads import offer_handout, offer_zip
+from fishcount._book.explorers import copy_script, share_script
 from fishcount._book.glued_math import filled
 from fishcount._book.glued_numbers import glued_numbers
 from fishcount._book.kernels import connect_kernels_privately
@@ -108,5 +110,9 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("html-page-context", offer_handout, priority=900)
     app.connect("html-page-context", mend_bibliography)
     app.connect("build-finished", offer_zip)
+    app.connect("builder-inited", mark_lines_of_code)
+    app.connect("builder-inited", copy_script)
+    app.connect("html-page-context", share_script)
+    app.connect("html-page-context", describe_page)
     app.connect("autodoc-process-signature", hide_constructor)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
