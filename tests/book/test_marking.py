@@ -183,6 +183,14 @@ def test_words_are_found_without_tags_and_in_added_cells(blank, tmp_path):
     assert [row[f"words_{n}"] for n in range(1, 8)] == ["", "First. # Second", *[""] * 5]
 
 
+def test_a_notebook_may_have_the_line_ends_and_the_mark_of_windows(blank, tmp_path):
+    notebook = worked(blank, 1, words="Mine.")
+    for cell in notebook["cells"]:
+        cell["source"] = "".join(cell["source"]).replace("\n", "\r\n")
+    (tmp_path / "a.ipynb").write_text(json.dumps(notebook), "utf-8-sig")
+    assert marks(tmp_path)[0]["a.ipynb"]["words_7"] == "Mine."
+
+
 def test_an_answer_changed_after_the_record_is_noticed(blank, tmp_path):
     notebook = worked(blank, 1)
     notebook["cells"][-3]["execution_count"] = 9

@@ -7,6 +7,15 @@ import fishcount as fc
 from fishcount._book.cli import main
 from fishcount.simulate._studies import STUDIES
 
+CANVAS = """Student,ID,SIS User ID,Quiz (12)
+,,,Manual Posting
+    Points Possible,,,10.00
+"Lee, Ann",551,S01,3
+"Wu, Li",552,S02,4
+"Student, Test",999,,
+"""
+BRIGHTSPACE = "OrgDefinedId,Last Name,End-of-Line Indicator\n#S01,Lee,#\n#S02,Wu,#\n"
+
 
 @pytest.fixture
 def key(tmp_path, capsys):
@@ -52,6 +61,8 @@ def test_a_released_chapter_names_the_lesson_with_its_project(key):
         ("\ufeffstudent\r\nS01\r\n\r\n S02 \r\n", []),
         ("Student;Student number;Quiz 1\nA;S01;3\nB;S02;4\n", []),
         ("Login,ID\nS01,5\nS02,6\n", ["--column", "login"]),
+        (CANVAS, ["--column", "SIS User ID"]),
+        (BRIGHTSPACE, ["--column", "OrgDefinedId"]),
     ],
 )
 def test_a_class_list_may_be_bare_or_a_table(key, students, options):
@@ -68,7 +79,19 @@ def test_a_class_list_may_be_bare_or_a_table(key, students, options):
         ("petersen", "student\n2.04511E+11\n", "rewritten by a spreadsheet"),
         ("petersen", "student,name\n1,A\n,B\n", "row 3"),
         ("petersen", "", "empty"),
+        ("petersen", "No,Name,Login\n1,A,a71\n2,B,b72\n", "--column"),
+        ("petersen", "Login,Phone number\na71,5551234\nb72,5551235\n", "--column"),
+        ("petersen", "Student ID,Name,Group no\n,A,4\n20452,B,2\n", "--column"),
     ],
 )
 def test_a_doubtful_request_is_refused(key, lesson, students, message):
     assert message in key(lesson, students)
+
+
+def test_each_row_that_is_left_out_is_named(tmp_path, capsys):
+    (tmp_path / "class.csv").write_text("student,name\n20451,A\n20452,B\n\n20453 Late Comer\n")
+    assert main(["key", "petersen", "--students", str(tmp_path / "class.csv")]) == 0
+    assert capsys.readouterr().err.splitlines() == [
+        "Read 2 students from column 'student'.",
+        "Left out row 5, as a footnote.",
+    ]

@@ -22,10 +22,17 @@ COUNTING FISH: THE LESSONS AS NOTEBOOKS
 
 1. Unpack this zip, and keep its files together.
 2. Open a notebook in Jupyter or VS Code, with Python 3.11 or later. If you
-   have no Jupyter yet, type these two lines in a terminal, in this folder:
+   have no Jupyter yet, type these lines in a terminal, in this folder:
 
-       python -m pip install jupyterlab
-       python -m jupyterlab
+   On Windows:
+       py -m venv fish
+       fish\\Scripts\\python -m pip install jupyterlab
+       fish\\Scripts\\python -m jupyterlab
+
+   On a Mac or Linux:
+       python3 -m venv fish
+       fish/bin/python -m pip install jupyterlab
+       fish/bin/python -m jupyterlab
 
 3. Run the cells from the top, with Shift+Enter. The first installs the
    library from the .whl file. That needs the internet, once.

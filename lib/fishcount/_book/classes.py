@@ -10,7 +10,9 @@ from fishcount.io._class_list import read_class_list
 
 
 def print_key(lesson: str, students: Path, column: str | None, course: str) -> int:
-    sys.stdout.write(key(lesson, read_class_list(students, column), course))
+    class_list = read_class_list(students, column)
+    sys.stdout.write(key(lesson, class_list.students, course))
+    print(class_list.report, file=sys.stderr)
     return 0
 
 

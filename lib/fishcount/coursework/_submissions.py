@@ -105,4 +105,4 @@ def _tags(cell: dict[str, Any]) -> list[str]:
 def _text(lines: Any) -> str:
     """A notebook stores a text whole, or as a list of its lines."""
     parts = lines if isinstance(lines, list) else [lines]
-    return "".join(part for part in parts if isinstance(part, str))
+    return "".join(part for part in parts if isinstance(part, str)).replace("\r\n", "\n")

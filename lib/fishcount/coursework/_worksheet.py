@@ -23,7 +23,8 @@ class Worksheet:
     course : str
         The course's word, if the instructor has set one.
     variables : dict
-        Where the answers are looked up by name. In a notebook, give ``globals()``.
+        Where the answers are looked up by name. In a notebook, give ``globals()``; it then
+        stops keeping old outputs in ``_`` and ``___``, so that an unfilled blank is an error.
 
     See Also
     --------
@@ -50,6 +51,7 @@ class Worksheet:
         self._sheet = sheet_of(lesson)
         self._student, self._course = str(student).strip(), f"{course}"
         self._variables = {} if variables is None else variables
+        _free_the_blank(self._variables)
 
     def check(self, exercise: str) -> None:
         """Print whether each answer to an exercise is right, and what may have gone wrong.
@@ -109,6 +111,16 @@ class Worksheet:
 
     def _given(self, name: str) -> Given:
         return as_given(self._variables.get(name))
+
+
+def _free_the_blank(variables: Mapping[str, Any]) -> None:
+    """A starter's unfilled ``___`` must be a NameError, but IPython keeps an old output in it.
+
+    It stops doing so once ``_`` is not what it left there.
+    """
+    if isinstance(variables, dict) and "___" in variables:
+        del variables["___"]
+        variables["_"] = None
 
 
 class _Shown:
