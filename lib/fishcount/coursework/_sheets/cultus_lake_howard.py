@@ -74,17 +74,20 @@ def _spring_creek() -> Answers:
     weir = fc.load("howard_chapman_1948", "howard_table_1")
     share = round(weir.tagged.sum() / weir.total.sum(), 3)
 
-    def tests(unmarked: Any) -> Any:
+    def tests(unmarked: Any, share: float = share) -> Any:
         return fc.known_ratio_test(
             recaptured=creek.tagged, unmarked=unmarked, marked_share=share, pool="auto"
         )
 
-    right = tests(creek.untagged)
+    right, a_third = tests(creek.untagged), tests(creek.untagged, 1 / 3)
     return {
         "creek_pooled": Number(
             right["pooled"].statistic,
             {
                 _TOTALS: tests(creek.total)["pooled"].statistic,
+                f"if the weir's ratio is rounded to a third; use {share}": a_third[
+                    "pooled"
+                ].statistic,
                 "from the row called `total`": right["total"].statistic,
                 "from the row called `interaction`": right["interaction"].statistic,
                 "for the P value, and not the statistic": right["pooled"].p_value,
@@ -191,7 +194,10 @@ def _own_river(data: dict[str, Any]) -> Answers:
             {
                 "if the tagged carcasses are left out of `examined`": run(untagged),
                 "if the tagged carcasses are added to `examined` again": run(examined + tagged),
+                "from the plain ratio; use Chapman's form, as the library does": data["marked"]
+                * (examined.sum() / tagged.sum()),
             },
+            rel=0.001,
         ),
         "my_verdict": one_of(
             ["too high", "too low", "no sign of bias"],

@@ -10,12 +10,15 @@ from fishcount.coursework._sheet import Sheet
 
 sheet = Sheet("cultus-lake/petersen")
 
+_PLAIN = "from the plain ratio; use Chapman's form, as the library does"
+
 
 @sheet.exercise("petersen-pencil")
 def _perch() -> Answers:
     t, n, s = 120, 150, 24
     ratio, chapman = n * t / s, (t + 1) * (n + 1) / (s + 1) - 1
     variance = (1 - s / n) * (1 - s / t) / s
+    library = fc.petersen(marked=t, examined=n, recaptured=s)
     return {
         "perch_petersen": Number(
             ratio,
@@ -30,6 +33,10 @@ def _perch() -> Answers:
             {
                 "if you leave out the square root": ratio * variance,
                 "if you leave out the two brackets": ratio / np.sqrt(s),
+                "if you leave out the second bracket": ratio * np.sqrt((1 - s / n) / s),
+                "if you multiply by Chapman's estimate, and not by the plain ratio": chapman
+                * np.sqrt(variance),
+                "from the library's formula for Chapman's estimate; use the lesson's": library.se,
                 "if you stop at the relative standard error": np.sqrt(variance),
             },
         ),
@@ -76,7 +83,11 @@ def _large_females() -> Answers:
     return {
         "large_females": Number(
             females.estimate,
-            {"if the tagged carcasses are left out of `examined`": short.estimate},
+            {
+                "if the tagged carcasses are left out of `examined`": short.estimate,
+                _PLAIN: (s + untagged) * t / s,
+            },
+            rel=0.0002,  # the two forms are only a few fish apart
         ),
         "holds_the_count": one_of(
             ["yes", "no"],
@@ -129,7 +140,9 @@ def _surer_study() -> Answers:
 
 @sheet.exercise("petersen-own")
 def _beans() -> Answers:
-    beans = fc.petersen(marked=60, examined=80, recaptured=9)
+    t, n, s = 60, 80, 9
+    beans = fc.petersen(marked=t, examined=n, recaptured=s)
+    reach = 1.96 * np.sqrt((1 - s / n) * (1 - s / t) / s)
     exact, wald = beans.interval(), beans.interval(method="wald")
     by_default = "from the exact interval, which is the default; give `method`"
     return {
@@ -139,6 +152,8 @@ def _beans() -> Answers:
             {
                 by_default: exact.high,
                 "if you add only one standard error": beans.estimate + beans.se,
+                "by hand from the plain ratio; ask the library for the interval": (n * t / s)
+                * (1 + reach),
             },
         ),
     }
@@ -156,8 +171,10 @@ def _own_lake(data: dict[str, Any]) -> Answers:
             {
                 "if the recaptures are added to `examined` again": plain.estimate
                 * (n + s + 1)
-                / (n + 1)
+                / (n + 1),
+                _PLAIN: n * t / s,
             },
+            rel=0.001,
         ),
         "my_retention": Number(
             loss.estimate,

@@ -116,12 +116,16 @@ def _third_pass() -> Answers:
     rng = np.random.default_rng(1)
     first = rng.binomial(300, 0.5, size=2_000)
     second = rng.binomial(300 - first, 0.5)
-    third = rng.binomial(300 - first - second, 0.5)
-    refilled = rng.binomial(300 - first, 0.5)
+    drawn = rng.bit_generator.state
+
+    def third_from(left: Any) -> Any:
+        rng.bit_generator.state = drawn
+        return rng.binomial(left, 0.5)
 
     def spread(*passes: Any) -> Any:
         return np.nanstd(fc.removal(np.column_stack(passes)).abundance)
 
+    third = third_from(300 - first - second)
     two, three = spread(first, second), spread(first, second, third)
     totals = "for the total catches, and not for the estimates of abundance"
     return {
@@ -133,7 +137,10 @@ def _third_pass() -> Answers:
             {
                 totals: float(np.std(first + second + third)),
                 "if the second catch is still in the stream for the third pass": spread(
-                    first, second, refilled
+                    first, second, third_from(300 - first)
+                ),
+                "if the first catch is still in the stream for the third pass": spread(
+                    first, second, third_from(300 - second)
                 ),
             },
             within=1.3,

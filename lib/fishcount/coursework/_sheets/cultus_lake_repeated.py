@@ -80,7 +80,10 @@ def _stopped_early() -> Answers:
         "early_width": Number(
             np.ptp(ten.interval()),
             {how: np.ptp(slip.interval()) for how, slip in slips.items()}
-            | {"for the upper limit; take the lower one from it": ten.interval().high},
+            | {
+                "for the upper limit; take the lower one from it": ten.interval().high,
+                "from 1.96 standard errors each way; use the library's limits": 2 * 1.96 * ten.se,
+            },
         ),
     }
 
@@ -114,6 +117,7 @@ def _fish_that_learn() -> Answers:
                 "from M0, which has the highest AIC": fits["M0"].estimate,
                 "from Mt, which is the default; give `model`": fits["Mt"].estimate,
                 exchanged: swapped["Mb"].estimate,
+                "for the true size of the pond, and not the model's estimate": len(luck),
             },
         ),
     }

@@ -188,6 +188,8 @@ def _own_run(data: dict[str, Any]) -> Answers:
             apart.interval().low,
             {
                 "with the sexes pooled": pooled.interval().low,
+                "if you take off 1.96 standard errors; read `low` in the table": apart.estimate
+                - 1.96 * apart.se,
                 "if you add the lower limits of the two sexes; read the row of the total": np.sum(
                     apart.categories.interval().low
                 ),

@@ -146,7 +146,10 @@ def _third_model() -> Answers:
     y, n = areas.loc[["Traps", "Lake", "Spring Creek"]].to_numpy().T
     one, two, three = (_aic(y, n, groups) for groups in ([0, 0, 0], [0, 1, 1], [0, 1, 2]))
     ranks = ["first", "second", "third"]
+    averaged = np.array([y[0] / n[0], *[np.mean(y[1:] / n[1:])] * 2])
     others = {
+        "if you average the two proportions; add up the counts instead": 2
+        * (2 - _log_likelihood(averaged, y, n).sum()),
         "if you charge for three parameters; two of the areas share one": two + 2,
         "if the Lake and Spring Creek each keep their own proportion": three - 2,
     }
