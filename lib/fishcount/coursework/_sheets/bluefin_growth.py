@@ -36,6 +36,8 @@ def _two_fish() -> Answers:
         mistakes = {
             "for the gap that is left; add the fish's length at release": gap,
             "if you add the gap to the length at recapture, and not at release": reached + gap,
+            "if you divide the first fish's increment by K, and not by c": small
+            + (grown - small) / -np.log(1 + slope(reached)),
         }
         return Number(large + gap, mistakes)
 

@@ -173,8 +173,8 @@ def _shrinking_fleet(data: dict[str, Any]) -> Answers:
     returns, days = data["returns"], data["boat_days"]
     every, later = fc.chapman_robson(returns), fc.chapman_robson(returns[1:])
 
-    def line(first: int, effort: Any) -> Any:
-        return fc.catch_curve(returns, fishing_effort=effort, ages=range(first, 5))
+    def line(first: int, effort: Any, stop: int = 5) -> Any:
+        return fc.catch_curve(returns, fishing_effort=effort, ages=range(first, stop))
 
     kept = "if you keep year 0, when the tags were out for only part of the season"
     return {
@@ -182,12 +182,24 @@ def _shrinking_fleet(data: dict[str, Any]) -> Answers:
             every.first_age_test().statistic,
             {"if you drop year 0 before you test it": later.first_age_test().statistic},
         ),
-        "my_robson_z": Number(later.mortality, {kept: every.mortality, _SURVIVAL: later.survival}),
+        "my_robson_z": Number(
+            later.mortality,
+            {
+                kept: every.mortality,
+                _SURVIVAL: later.survival,
+                "if you end with year 4; this method needs all the later years": fc.chapman_robson(
+                    [*returns[1:5], 0]
+                ).mortality,
+            },
+        ),
         "my_curve_z": Number(
             line(1, days).mortality,
             {
                 kept: line(0, days).mortality,
                 "if you do not allow for effort; give `fishing_effort`": line(1, None).mortality,
+                "if you end with year 3; `range` stops before its second number": line(
+                    1, days, stop=4
+                ).mortality,
             },
         ),
     }

@@ -13,6 +13,7 @@ sheet = Sheet("bluefin/movement")
 _NO_ROOT = "if you leave out the square root"
 _PLAIN_MEAN = "if you average the distances; square them first, and take the root at the end"
 _UNTURNED = "from the arctangent alone; add 180 degrees for a move to the south"
+_NEGATIVE = "if you measure anticlockwise from north; add 360 degrees to a negative angle"
 
 
 def _bearing(east: Any, north: Any) -> Any:
@@ -62,6 +63,7 @@ def _one_return() -> Answers:
                 _UNTURNED: np.degrees(np.arctan(east / north)),
                 "from the arctangent of y/x; a bearing needs x/y": _bearing(north, east),
                 no_cosine: _bearing(across, north),
+                _NEGATIVE: _bearing(east, north) - 360,
             },
         ),
     }
@@ -218,13 +220,22 @@ def _northern_fleet(data: dict[str, Any]) -> Answers:
             },
         ),
         "my_bearing": Number(
-            bearing, {unweighted: plain[1], by_effort: upside_down[1], _UNTURNED: bearing - 180}
+            bearing,
+            {
+                unweighted: plain[1],
+                by_effort: upside_down[1],
+                _UNTURNED: bearing - 180,
+                _NEGATIVE: bearing - 360,
+            },
         ),
         "my_speed": Number(
             speed,
             {
                 unweighted: plain[0],
                 "for the whole displacement; divide by the days": speed * days,
+                "from the RMS distance, and not the mean displacement": np.sqrt(
+                    4 * with_drift / days
+                ),
             },
         ),
         "my_diffusion": Number(
@@ -232,6 +243,7 @@ def _northern_fleet(data: dict[str, Any]) -> Answers:
             {
                 "if the drift is left in; take m² from the mean square distance": with_drift,
                 "if you divide by the days, and not by four times the days": 4 * diffusion,
+                unweighted: plain[2],
             },
             rel=0.01,
         ),

@@ -172,7 +172,16 @@ def _reward_study() -> Answers:
             },
         ),
         "reward_fishing": Number(F, {all_seasons: too_many[0], "for natural mortality": M}),
-        "reward_natural": Number(M, {all_seasons: too_many[1], "for fishing mortality": F}),
+        "reward_natural": Number(
+            M,
+            {
+                all_seasons: too_many[1],
+                "for fishing mortality": F,
+                'if fishing changes by year; give `fishing="~ 1"`': _rates(
+                    tags, first / reward, "~ time"
+                )[1],
+            },
+        ),
         "fishing_if_fewer": Number(
             _rates(tags, first / (35 / 200))[0],
             {

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import fishcount as fc
 from fishcount.coursework._answers import Answers, Choice, Number, one_of
@@ -57,6 +58,9 @@ def _last_table() -> Answers:
                 only_1967: chi_square(one_older),
                 "if you add up only the row of the older tags": terms[0].sum(),
                 "if you do not divide by the expected counts": ((table - E) ** 2).sum(),
+                "with Yates's correction, which SciPy makes and the lesson does not": (
+                    stats.chi2_contingency(table).statistic
+                ),
             },
             # Expected counts of three digits leave only two in their gaps from the observed ones.
             rel=0.08,
@@ -179,6 +183,7 @@ def _extra_scatter() -> Answers:
             test.c_hat,
             {
                 _FROM_M3: fits[2].goodness_of_fit().c_hat,
+                "from M2; take c-hat from the general model, M1": fits[1].goodness_of_fit().c_hat,
                 "if you do not divide chi-square by its degrees of freedom": test.statistic,
                 "from the square root of c-hat, which is for standard errors": np.sqrt(test.c_hat),
             },
@@ -212,8 +217,10 @@ def _own_stream(data: dict[str, Any]) -> Answers:
             {
                 "for the lower limit": low[0],
                 "from the Wald interval": m1.interval("survival", method="wald").high[0],
+                'from the usual interval; give `method="profile"`': m1.interval("survival").high[0],
                 second_year: high[1],
             },
+            rel=0.0002,  # the usual interval ends very near the profile one
         ),
         "my_c_hat": Number(
             test.c_hat,

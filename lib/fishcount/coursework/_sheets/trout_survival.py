@@ -194,6 +194,7 @@ def _logbook(data: dict[str, Any]) -> Answers:
             {
                 calendar: by_calendar.standard_errors["survival"][1],
                 "if you stop at the relative error; multiply it by survival": se[1] / S[1],
+                "if you correct it for lost tags; this answer is uncorrected": se[1] / (1 - loss),
             },
             rel=_PENCIL,
         ),
@@ -202,6 +203,8 @@ def _logbook(data: dict[str, Any]) -> Answers:
             {
                 "if you make no correction for lost tags": S[1],
                 "if you multiply by the proportion of tags kept; divide by it": S[1] * (1 - loss),
+                "if you multiply by one plus the loss; divide by the proportion kept": S[1]
+                * (1 + loss),
                 calendar: calendar_S[1] / (1 - loss),
             },
             rel=_PENCIL,

@@ -12,7 +12,7 @@ def _logbook(rng: np.random.Generator) -> Study:
     """The crew writes down calendar dates and not seasons, and some tags fall off."""
     first_year, n_releases, n_seasons = 2019, 4, 5
     S, f = rng.uniform(0.5, 0.7, n_seasons - 1), rng.uniform(0.09, 0.15, n_seasons)
-    loss = round(rng.uniform(0.08, 0.16), 2)
+    loss = round(rng.uniform(0.15, 0.22), 2)  # enough to tell S (1 + loss) from S / (1 - loss)
     tags = recoveries(
         released=rng.integers(900, 1_400, n_releases),
         survival=S,
