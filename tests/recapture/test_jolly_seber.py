@@ -1,6 +1,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -142,6 +143,34 @@ def test_first_and_last_survival_is_model_m1():
     result, m1 = fc.first_and_last(seen), fc.band_recovery(seen.to_recovery_matrix())
     assert result.estimates["survival"] == pytest.approx(m1.estimates["survival"])
     assert result.survival_covariance.to_numpy() == pytest.approx(m1.covariance.to_numpy()[:3, :3])
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns", "options", "expected"),
+    [
+        (["a", "b"], ["b", "c"], {}, ["a", "b", "b"]),
+        (range(1, 3), [2, 3], {}, [1, 2, 2]),
+        ([2001, 2002], ["2002", "2003"], {}, [2001, 2002, 2002]),
+        (["a", "b"], ["a", "b"], {}, ["a", "b", "b"]),
+        (None, [1, 2], {}, [1, 2, 2]),
+        (["a", "b"], ["b", "c"], {"years": ["x", "y"]}, ["x", "y", "y"]),
+        (["a", "b"], ["b", "c"], {"first_year": 7}, [7, 8, 8]),
+    ],
+)
+def test_a_table_of_ranges_names_the_occasions(rows, columns, options, expected):
+    last = pd.DataFrame([[14, 16], [0, 12]], rows, columns)
+    result = fc.first_and_last(fc.RecoveryMatrix([60, 36], last, **options))
+    assert result.to_frame().label.tolist() == expected
+
+
+@quiet
+def test_young_and_adult_ranges_are_matched_by_their_occasions():
+    last = pd.DataFrame([[14, 16], [0, 12]], ["a", "b"], ["b", "c"])
+    adults = fc.RecoveryMatrix([60, 36], last)
+    same, late = (fc.RecoveryMatrix([70, 40], last, years=x) for x in (last.index, last.columns))
+    assert set(fc.first_and_last(adults, young=same).to_frame().label) == {"a"}
+    with pytest.raises(ValueError, match="differ in their occasions"):
+        fc.first_and_last(adults, young=late)
 
 
 def test_two_ages_against_a_numerical_fit_of_the_histories():

@@ -153,7 +153,9 @@ def first_and_last(
     Parameters
     ----------
     seen : CaptureHistories or RecoveryMatrix
-        A matrix is laid out as by :meth:`CaptureHistories.to_recovery_matrix`.
+        A matrix is laid out as by :meth:`CaptureHistories.to_recovery_matrix`. If it was made
+        from a DataFrame whose rows name the occasion of first capture and whose columns name
+        that of last capture, the occasions take the names of the rows.
     young : CaptureHistories or RecoveryMatrix, optional
         As in :func:`jolly_seber`. The result is then the two survivals of model H1.
 
@@ -196,8 +198,9 @@ def first_and_last(
     """
     matrices = [_as_matrix(data) for data in (seen, young) if data is not None]
     tags = matrices[0]
-    occasions = _enough((*tags.years[: tags.released.shape[-1]], None))[:-1]
-    if len({(matrix.years, matrix.recovered.shape) for matrix in matrices}) > 1:
+    starts = [x._starts or x.years[: x.released.shape[-1]] for x in matrices]
+    occasions = _enough((*starts[0], None))[:-1]
+    if len(set(starts)) > 1 or len({matrix.recovered.shape for matrix in matrices}) > 1:
         raise ValueError("young and seen differ in their occasions; give both the same ones")
     groups = [Group(x.released * 1.0, x.recovered * 1.0, bool(k)) for k, x in enumerate(matrices)]
     u, last, _ = groups[0]

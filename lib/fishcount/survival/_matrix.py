@@ -60,6 +60,7 @@ class RecoveryMatrix(Immutable):
     years: Labels
     reading: Reading | None = None
     _uneven: str = ""
+    _starts: Labels = ()  # the rows' labels, if each column is named for the end of its interval
 
     def __init__(
         self,
@@ -90,6 +91,8 @@ class RecoveryMatrix(Immutable):
         if not N.any():
             raise ValueError("released is all 0; give at least one release")
         self.__dict__.update(released=frozen(N, int), recovered=frozen(returns, int), years=labels)
+        if isinstance(recovered, pd.DataFrame) and years is None and first_year is None:
+            self.__dict__.update(_starts=_rows_a_step_earlier(recovered))
 
     @classmethod
     def from_fish(
@@ -217,6 +220,14 @@ def _require_rows_in_step(frame: pd.DataFrame) -> None:
             f"the rows of recovered ({', '.join(rows)}) are not its first columns in order; "
             "give a row for every year up to the last release, and no other columns before them"
         )
+
+
+def _rows_a_step_earlier(frame: pd.DataFrame) -> Labels:
+    """The rows' labels if the columns begin with the second of them, as in a table of ranges."""
+    unlabelled = isinstance(frame.index, pd.RangeIndex) and frame.index.start == 0
+    rows, columns = list(map(str, frame.index)), list(map(str, frame.columns))
+    earlier = len(rows) > 1 and rows[0] not in columns and rows[1:] == columns[: len(rows) - 1]
+    return tuple(frame.index.tolist()) if earlier and not unlabelled else ()
 
 
 def _padded(recovered: Any) -> Any:
