@@ -87,6 +87,7 @@ def _in_1976() -> Answers:
             {
                 "from all seven catches": _numbers(_WHITING, guess)[0],
                 "from only two catches; ages 0 to 2 make three": _numbers(_WHITING[:2], guess)[0],
+                "from four catches; ages 0 to 2 make three": _numbers(_WHITING[:4], guess)[0],
                 "for age 1; the youngest age is 0": early[1],
             },
         )
@@ -121,6 +122,8 @@ def _eaten_young() -> Answers:
 
 @sheet.exercise("stock-simulate")
 def _light_and_heavy() -> Answers:
+    light, heavy = 0.05, 0.8
+
     def born(F: float) -> Number:
         survival = np.exp(-(F + 0.2))
         catches = 10_000 * survival ** np.arange(7) * np.exp(-0.2 / 2) * (1 - np.exp(-F))
@@ -129,6 +132,8 @@ def _light_and_heavy() -> Answers:
             "if the catch is taken before any natural deaths": (catches * np.exp(0.1), 2 * F),
             "if you find the survivors first, and then fish them": (catches * survival, 2 * F),
         }
+        if light != F:
+            slips["if the terminal F is left as it was for the light fishing"] = catches, 2 * light
         # Under heavy fishing the wrong guess costs only a few fish.
         return Number(
             _numbers(catches, 2 * F)[0],
@@ -136,7 +141,7 @@ def _light_and_heavy() -> Answers:
             rel=0.001,
         )
 
-    return {"lightly_fished": born(0.05), "heavily_fished": born(0.8)}
+    return {"lightly_fished": born(light), "heavily_fished": born(heavy)}
 
 
 @sheet.exercise("stock-own")

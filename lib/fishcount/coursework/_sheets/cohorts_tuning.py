@@ -164,7 +164,9 @@ def _higher_mortality() -> Answers:
             {
                 "for the variance; `index_sd` needs no squaring": scatter**2,
                 only: flat.index_sd.mean(),
+                "from `cod`, with the old M": before,
             },
+            rel=0.002,  # the two fits are nearly alike
         ),
         "survey_finds_m": one_of(
             ["yes", "no"],
@@ -251,8 +253,10 @@ def _own_survey(data: dict[str, Any]) -> Answers:
     plain, converted = tuned(1), tuned(1 / factor)
     low, high = converted.interval("abundance")
     unconverted = "if the new ship's index is not converted"
+    winter = "with the cod's `timing` of 0; your survey is late in the year"
     slips = {
         unconverted: plain,
+        winter: tuned(1 / factor, timing=0),
         "if the new ship's index is multiplied by the factor; divide it": tuned(factor),
         _MID_YEAR: tuned(1 / factor, timing=0.5),
         "if M is 0.2, which is the default; give your own": tuned(1 / factor, M=0.2),
@@ -264,6 +268,7 @@ def _own_survey(data: dict[str, Any]) -> Answers:
             _last(plain),
             {
                 _MID_YEAR: _last(tuned(1, timing=0.5)),
+                winter: _last(tuned(1, timing=0)),
                 "after converting the index, and this answer is before": _last(converted),
             },
             rel=0.001,

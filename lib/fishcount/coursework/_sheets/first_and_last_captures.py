@@ -24,17 +24,19 @@ def _five_counts(seen: fc.CaptureHistories, occasion: int) -> list[float]:
     return [float(counts[name][occasion]) for name in ("n", "m", "R", "r", "z")]
 
 
-def _abundance_by_hand(seen: fc.CaptureHistories, occasion: int) -> Number:
+def _abundance_by_hand(seen: fc.CaptureHistories, occasion: int, rel: float) -> Number:
     n, m, R, r, z = _five_counts(seen, occasion)
     M = m + R * z / r
+    corrected = (n + 1) * (m + (R + 1) * z / (r + 1)) / (m + 1)
     return Number(
         n * M / m,
         {
             "if you stop at M, which counts only the marked fish": M,
             "if M leaves out the m marked fish that were caught": n * (M - m) / m,
             "if you multiply the catch by p, where you should divide": n * m / M,
+            "with the bias correction, which this step leaves off": corrected,
         },
-        rel=0.01,  # M and p may each have been rounded
+        rel=rel,
     )
 
 
@@ -60,7 +62,8 @@ def _trout_of_2003() -> Answers:
                 / (m + z),
             },
         ),
-        "abundance_2003": _abundance_by_hand(seen, 2003),
+        # M and p may each have been rounded.
+        "abundance_2003": _abundance_by_hand(seen, 2003, rel=0.005),
         "survival_2002": Number(
             M / (M0 - m0 + R0),
             {
@@ -98,7 +101,8 @@ def _reading_histories() -> Answers:
 @sheet.exercise("captures-check")
 def _best_year() -> Answers:
     corrected = fc.jolly_seber(_trout(), bias_corrected=True)
-    logit, log = (np.asarray(corrected.interval("capture", method=k)) for k in ("logit", "log"))
+    methods = "logit", "log", "wald"
+    logit, log, wald = (np.asarray(corrected.interval("capture", method=k)) for k in methods)
     late = "for 2003; the limits start with 1999, which is [0]"
     return {
         "logit_upper": Number(
@@ -107,6 +111,7 @@ def _best_year() -> Answers:
         "default_upper": Number(
             log[1, 3],
             {
+                "from the Wald interval; the default is the log": wald[1, 3],
                 "from the logit interval; the default is the log": logit[1, 3],
                 late: log[1, 4],
                 "for the lower limit": log[0, 3],
@@ -174,7 +179,7 @@ def _own_pond(data: dict[str, Any]) -> Answers:
     N, phi = fit.estimates["abundance"], fit.estimates["survival"]
     logit, log = (np.asarray(fit.interval("survival", method=k)) for k in ("logit", "log"))
     return {
-        "my_by_hand": _abundance_by_hand(seen, 3),
+        "my_by_hand": _abundance_by_hand(seen, 3, rel=0.002),  # the correction is small
         "my_abundance": Number(
             N[3],
             {

@@ -219,6 +219,8 @@ def _own_schools(data: dict[str, Any]) -> Answers:
     steady, constant = fits["constant", "time"], fits["constant", "constant"]
     general = fits["time", "time"].estimates["survival"]
     trusting = fc.cjs(seen, survival="constant", capture="time")
+    trouts = _tests(_trout())["total"].c_hat
+    borrowed = fc.cjs(seen, survival="constant", capture="time", c_hat=trouts)
 
     def low(fit: Any) -> float:
         return float(fit.interval("survival").low[0])
@@ -246,6 +248,12 @@ def _own_schools(data: dict[str, Any]) -> Answers:
             rel=0.002,
         ),
         "my_survival_low": Number(
-            low(steady), {_NO_C_HAT: low(trusting), _ONE_CAPTURE: low(constant)}, rel=0.002
+            low(steady),
+            {
+                _NO_C_HAT: low(trusting),
+                _ONE_CAPTURE: low(constant),
+                "with the lesson's `c_hat`, which is the trout's; give your own": low(borrowed),
+            },
+            rel=0.002,
         ),
     }

@@ -120,11 +120,14 @@ def _long_lived_fish() -> Answers:
 
 @sheet.exercise("molluscs-simulate")
 def _does_the_formula_hold() -> Answers:
-    added = [2000] + [1350] * 4
-    lake = fc.simulate.open_population(recruits=added, survival=0.65, capture=0.5, seed=1).seen
-    full, short = (
-        method(lake).standard_errors["survival"] for method in (fc.jolly_seber, fc.first_and_last)
-    )
+    def errors(added: list[int], capture: float) -> list[Any]:
+        lake = fc.simulate.open_population(recruits=added, survival=0.65, capture=capture, seed=1)
+        methods = fc.jolly_seber, fc.first_and_last
+        return [method(lake.seen).standard_errors["survival"] for method in methods]
+
+    full, short = errors([2000] + [1350] * 4, 0.5)
+    old_full, old_short = errors([3000] + [1600] * 4, 0.3)
+    stale = "from the lesson's `full` and `short`; work both out again for the new lake"
     table = fc.load("brownie_pollock_1984", "table_2")
     table = table.query("survival_percent == 65 and occasions == 5").set_index("capture_percent")
     return {
@@ -133,6 +136,7 @@ def _does_the_formula_hold() -> Answers:
             {
                 "if the two standard errors change places": np.mean(100 * (1 - short / full)),
                 "if you do not take the ratio away from 1": np.mean(100 * full / short),
+                stale: np.mean(100 * (1 - old_full / old_short)),
                 "if you compare variances": np.mean(100 * (1 - (full / short) ** 2)),
             },
         ),
@@ -194,6 +198,7 @@ def _own_catalogue(data: dict[str, Any]) -> Answers:
             {
                 "if you forget the families found in period 3 alone": m / (u + m + a),
                 "if you forget the a old families that pass through": (u - r + m) / (u + m),
+                "if you count only the old families, and leave out the u new ones": m / (m + a),
                 "for the proportion that goes on": 1 - face_value,
             },
         ),
