@@ -32,6 +32,7 @@ def test_a_number_is_judged(given, feedback):
 
 def test_a_round_mistake_is_not_taken_for_the_rounded_answer():
     assert not Number(748, {"from the ratio": 750}, rel=0.001).judge(750).is_right
+    assert "rounded too far" in Number(0.98, {"upside down": 1 / 0.98}).judge(1).feedback
     assert not Number(1979, {}, rel=0).judge(1980).is_right
 
 

@@ -41,6 +41,8 @@ class Number:
         is_mistake = any(math.isclose(given, value) for value in self.mistakes.values())
         if (self._is_within if is_mistake else self._is_near)(given, self.right):
             return _RIGHT
+        if not is_mistake and self.rel and given == _rounded(self.right, 1):
+            return Judgement(False, "That may be rounded too far. Keep three digits or more.")
         matches = [how for how, value in self.mistakes.items() if self._is_near(given, value)]
         if matches:
             nearest = min(matches, key=lambda how: abs(given - self.mistakes[how]))
@@ -54,8 +56,6 @@ class Number:
             return "That is a hundredth of the answer. Is a percentage wanted?"
         if self._is_near(-given, self.right):
             return "The size is right, but the sign is not."
-        if _digits(given) == 1 and given == _rounded(self.right, 1) and self.rel:
-            return "That is rounded too far. Keep three digits or more."
         side = "high" if given > self.right else "low"
         return f"That is too {side}. Go through the steps again, and round only at the end."
 
@@ -107,7 +107,7 @@ def shown(given: Given) -> str:
 
 
 def _bare(option: float | str) -> str:
-    words = " ".join(shown(option).casefold().replace("_", " ").split()).rstrip(".")
+    words = "".join(shown(option).casefold().replace("_", " ").split()).rstrip(".")
     return {"true": "yes", "false": "no"}.get(words, words)
 
 
