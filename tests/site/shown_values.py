@@ -20,3 +20,44 @@ def removal_steepness():
     low, high = stream.interval()
     words = ["100, 60 and 36", f"{stream.abundance:,.0f} fish", f"from {low:,.0f} to {high:,.0f}"]
     return "cultus-lake/removal", ["60", "3"], words
+
+
+def likelihood_arriving():
+    from scipy import optimize, stats
+
+    y = np.random.default_rng(3).permutation(np.arange(4_735) < 1_519)[:50].sum()
+    cut = stats.binom.logpmf(y, 50, y / 50) - 1.92
+    low = optimize.brentq(lambda p: stats.binom.logpmf(y, 50, p) - cut, 0.001, y / 50)
+    return "primers/likelihood", ["50", "3"], [f"{y} of 50", f"runs from {low:.3f} to"]
+
+
+def rates_harder():
+    # The year is lived through in short steps, and Baranov's equation is not used.
+    alive = 1_000 * (1 - (1.2 + 0.5) / 100_000) ** np.arange(100_000)
+    caught, died = 1.2 * alive.mean(), 0.5 * alive.mean()
+    words = [f"{caught:.0f} are caught", f"{died:.0f} die", f"{alive[-1]:.0f} survive"]
+    return "primers/mortality", ["1.2", "0.5"], words
+
+
+def petersen_again():
+    found = np.random.default_rng(1).hypergeometric(100, 9_900, 500, 500)[:240]
+    # With no tag found, the lower limit is above 10,000, and the library warns.
+    low, high = fc.petersen(marked=100, examined=500, recaptured=found[found > 0]).interval()
+    misses = 240 - np.sum((low <= 10_000) & (high >= 10_000))
+    return "cultus-lake/petersen", ["12", "exact"], ["The exact", f"in {misses} of 240"]
+
+
+def petersen_recaptures():
+    study = fc.petersen(marked=1_000, examined=1_000, recaptured=20)
+    low, high = np.array(study.interval()) / study.estimate
+    words = ["Tag 1,000 fish", f"{1 - low:.0%} below it and {high - 1:.0%} above"]
+    return "cultus-lake/petersen", ["20", "50,000"], words
+
+
+def growth_sliders():
+    age = np.array([1, 2, *np.arange(3.3, 14)])
+    length = [15.40, 28.03, 41.18, 46.20, 48.23, 50.26, 51.82, 54.27]
+    length += [56.98, 58.93, 59.00, 60.91, 61.83]
+    yours = np.sum((length + 58.5 * np.expm1(-0.37 * age)) ** 2)
+    best = np.sum((length - fc.growth_curve(age=age, length=length).predict(age).estimate) ** 2)
+    return "bluefin/growth", ["0.37", "58.5"], [f"is {yours:.1f} cm²", f"has {best:.1f} cm²"]
