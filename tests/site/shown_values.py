@@ -61,3 +61,12 @@ def growth_sliders():
     yours = np.sum((length + 58.5 * np.expm1(-0.37 * age)) ** 2)
     best = np.sum((length - fc.growth_curve(age=age, length=length).predict(age).estimate) ** 2)
     return "bluefin/growth", ["0.37", "58.5"], [f"is {yours:.1f} cm²", f"has {best:.1f} cm²"]
+
+
+def fishing_two_faults():
+    S = 0.8 * np.exp(-0.6)  # of the tags, when a fifth are shed each year
+    row = np.round(1e6 * 0.5 * 0.4 / -np.log(S) * (1 - S) * S ** np.arange(4))
+    tags = fc.RecoveryMatrix([1e6] * 2, [row, row[:3]])
+    found = fc.instantaneous_rates(tags, reporting_rate=0.4, fishing="~ 1").estimates
+    F, M, S = (found[name][0] for name in ["fishing_mortality", "natural_mortality", "survival"])
+    return "trout/fishing", ["20%", "0.4"], [f"F = {F:.2f}, M = {M:.2f} and a survival of {S:.2f}"]
