@@ -28,7 +28,7 @@ def likelihood_arriving():
     y = np.random.default_rng(3).permutation(np.arange(4_735) < 1_519)[:50].sum()
     cut = stats.binom.logpmf(y, 50, y / 50) - 1.92
     low = optimize.brentq(lambda p: stats.binom.logpmf(y, 50, p) - cut, 0.001, y / 50)
-    return "primers/likelihood", ["50", "3"], [f"{y} of 50", f"runs from {low:.3f} to"]
+    return "primers/likelihood", ["3", "50"], [f"{y} of 50", f"runs from {low:.3f} to"]
 
 
 def rates_harder():
