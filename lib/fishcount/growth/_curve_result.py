@@ -268,7 +268,8 @@ class GrowthCurveResult(LikelihoodResult):
             ax.plot(age, self.length[own], marker, color=shade, alpha=opacity, markersize=4, mew=0)
             band = self._band(number, np.linspace(age.min(), age.max(), 200), 0.95)
             ax.fill_between(band["age"], band["low"], band["high"], color=shade, alpha=0.25, lw=0)
-            ax.plot(band["age"], band["estimate"], color=shade, label=literal(label_text(label)))
+            dashes, name = ("-", "--", "-.", ":")[number % 4], literal(label_text(label))
+            ax.plot(band["age"], band["estimate"], linestyle=dashes, color=shade, label=name)
         ax.set(xlabel="Age (years)", ylabel="Length")
         if self.groups:
             ax.legend()
