@@ -70,3 +70,15 @@ def fishing_two_faults():
     found = fc.instantaneous_rates(tags, reporting_rate=0.4, fishing="~ 1").estimates
     F, M, S = (found[name][0] for name in ["fishing_mortality", "natural_mortality", "survival"])
     return "trout/fishing", ["20%", "0.4"], [f"F = {F:.2f}, M = {M:.2f} and a survival of {S:.2f}"]
+
+
+def stock_convergence():
+    def alive(F, M):
+        catch = [599, 860, 1071, 269, 69, 25, 8]
+        cohort = fc.cohort_analysis(catch, natural_mortality=M, terminal_fishing_mortality=F)
+        return cohort.by_year().abundance
+
+    now, first = alive(1.5, 0.3), alive(0.5, 0.2)
+    old = f"Age 6: {now[6]:.1f} million, {1 - now[6] / first[6]:.1%} below"
+    young = f"Age 0: {now[0]:,.0f} million, {now[0] / first[0] - 1:.1%} above"
+    return "cohorts/stock", ["1.5", "0.3"], [old, young]
