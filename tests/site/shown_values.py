@@ -82,3 +82,14 @@ def stock_convergence():
     old = f"Age 6: {now[6]:.1f} million, {1 - now[6] / first[6]:.1%} below"
     young = f"Age 0: {now[0]:,.0f} million, {now[0] / first[0] - 1:.1%} above"
     return "cohorts/stock", ["1.5", "0.3"], [old, young]
+
+
+def captures_pond():
+    capture = [0.3, 0.3, 0.3, 0.6, 0.3, 0.3, 0.3]
+    pond = fc.simulate.open_population(
+        recruits=[1_000] + [300] * 6, survival=0.7, capture=capture, seed=1
+    )
+    year = fc.jolly_seber(pond.seen).to_frame().query("parameter == 'abundance'").iloc[2]
+    words = [f"catch {pond.seen.summary().n[3]:,.0f} of the {pond.abundance[3]:,} fish"]
+    words += [f"is {year.estimate:,.0f},", f"from {year.low:,.0f} to {year.high:,.0f}"]
+    return "first-and-last/captures", ["0.60", "0.30"], words
