@@ -57,7 +57,7 @@ def schnabel(
         ``"schnabel"``
             The plain ratio.
         ``"schumacher_eschmeyer"``
-            From a line through the origin, fitted to the marked share of each sample.
+            From a line through the origin, fitted to the proportion marked of each sample.
 
     Returns
     -------
@@ -88,7 +88,7 @@ def schnabel(
     An animal that dies in handling is taken off the marks at large, but not off N. If many
     die, use :func:`closed_population`, which allows for them.
 
-    There is a warning with fewer than 10 recaptures, and when the marked share bends away from
+    There is a warning with fewer than 10 recaptures, and when the proportion marked bends away from
     a line through the origin. That is judged by a score test for a trend in m/(nM) with M,
     at the 1% level. Deaths alone hardly bend it, so a straight line does not prove closure.
     Schumacher and Eschmeyer's estimate also warns if its standard error is under a third of
@@ -173,7 +173,7 @@ def _doubts_of_the_line(samples: Samples, slope: Floats, se: Floats) -> tuple[st
 class SchnabelResult(AbundanceResult):
     """The result of :func:`schnabel`.
 
-    Its plot is the marked share of each sample against the marks at large, with the line that
+    Its plot is the proportion marked of each sample against the marks at large, with the line that
     the estimate implies. That of a batch is its intervals.
 
     Attributes
@@ -246,7 +246,7 @@ class SchnabelResult(AbundanceResult):
         ax.plot(ends, ends / self.estimate, color=colour(0), label="Marks at large / estimate")
         area = 90 * n / n.max()
         ax.scatter(M, m / n, area, color=colour(1), zorder=3, label="Samples, by their size")
-        ax.set(xlabel="Marks at large", ylabel="Marked share of the sample")
+        ax.set(xlabel="Marks at large", ylabel="Proportion marked in the sample")
         ax.set_ylim(-0.04 * (top := min(ax.get_ylim()[1], 1.05)), top)  # no share exceeds 1
         with_commas(ax.xaxis)
         ax.legend(loc="upper left")

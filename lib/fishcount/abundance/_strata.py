@@ -109,7 +109,7 @@ def pooling_tests(
 
     ``"equal recovery"``, often called the test of complete mixing, asks whether tags
     from every release stratum are as likely to be found. ``"equal tag ratios"``, the test
-    of equal proportions, asks whether every recovery stratum has the same marked share.
+    of equal proportions, asks whether every recovery stratum has the same proportion marked.
     If either holds, the pooled estimate is consistent. Both can fail and its bias still
     be small.
 

@@ -1,4 +1,4 @@
-"""Chi-square tests of the marked share of a sample, as in Howard (1948)."""
+"""Chi-square tests of the proportion marked of a sample, as in Howard (1948)."""
 
 from collections.abc import Hashable, Sequence
 from typing import Literal, TypeAlias
@@ -24,7 +24,7 @@ Pool: TypeAlias = Sequence[Hashable] | pd.Series | Literal["auto"] | None
 def tag_ratio_test(
     *, recaptured: ArrayLike, unmarked: ArrayLike, pool: Pool = None, minimum_expected: float = 5
 ) -> ChiSquareTest:
-    r"""Test whether the marked share is the same in every period, area or category.
+    r"""Test whether the proportion marked is the same in every period, area or category.
 
     This is Pearson's chi-square against the margins, with no continuity correction.
 
@@ -94,7 +94,7 @@ def known_ratio_test(
     pool: Pool = None,
     minimum_expected: float = 5,
 ) -> SignificanceTests:
-    r"""Test a series of samples against a marked share that is known, as at a weir.
+    r"""Test a series of samples against a proportion marked that is known, as at a weir.
 
     ``"total"`` compares each period with the known share. ``"pooled"`` compares their
     sum, and so finds a steady excess. ``"interaction"`` is the difference of the two,
@@ -136,7 +136,7 @@ def known_ratio_test(
     --------
     >>> import fishcount as fc
     >>> fc.known_ratio_test(recaptured=[30, 10], unmarked=[70, 90], marked_share=0.2)
-    Tests of a known marked share of 0.2
+    Tests of a known proportion marked of 0.2
            test statistic df  p_value
           total      12.5  2  0.00193
          pooled         0  1        1
@@ -156,7 +156,9 @@ def known_ratio_test(
         chi_square_test("pooled", pearson_cells(groups.sum().to_frame("all").T, share), 1),
         chi_square_test("interaction", interaction, len(cells) - 1, notes),
     )
-    return SignificanceTests(name=f"a known marked share of {share:.4g}", tests=tests, notes=notes)
+    return SignificanceTests(
+        name=f"a known proportion marked of {share:.4g}", tests=tests, notes=notes
+    )
 
 
 def _counts(recaptured: ArrayLike, unmarked: ArrayLike) -> pd.DataFrame:

@@ -45,7 +45,7 @@ def _mishaps() -> Answers:
     ways = ["too high", "too low", "still right"]
     return {
         "rainy_days": one_of(
-            ways, "still right", "Does the rain change the marked share of a day's catch?"
+            ways, "still right", "Does the rain change the proportion marked of a day's catch?"
         ),
         "wary_fish": one_of(
             ways,
