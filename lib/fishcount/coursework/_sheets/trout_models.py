@@ -42,6 +42,7 @@ def _last_table() -> Answers:
     one_older = late.loc[1967:1968].to_numpy()
     E, (rows, columns) = expect(table), table.shape
     terms = (table - E) ** 2 / E
+    gap, coarse = table[1, 0] - E[1, 0], E[1, 0].round(1)
     only_1967 = "if the older tags are only those of 1967; add up all the older releases"
     return {
         "older_expected": Number(
@@ -51,6 +52,21 @@ def _last_table() -> Answers:
                 "for the observed count, and not the expected one": table[0, 0],
                 "if the older tags are shared equally between the seasons": table[0].mean(),
             },
+        ),
+        # The total hardly changes if the divisors are the observed counts, but one cell does.
+        "new_term": Number(
+            terms[1, 0],
+            {
+                "if you divide by the observed count; divide by the expected one": (
+                    gap**2 / table[1, 0]
+                ),
+                "if you do not divide by the expected count": gap**2,
+                "for the older tags, and not the new ones": terms[0, 0],
+                "if the expected count has one decimal place; keep two": (
+                    (table[1, 0] - coarse) ** 2 / coarse
+                ),
+            },
+            rel=0.02,
         ),
         "last_chi_square": Number(
             terms.sum(),
