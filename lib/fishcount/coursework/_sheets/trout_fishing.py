@@ -130,6 +130,11 @@ def _hidden_deaths() -> Answers:
         seed=1998,
     )
     ignored, allowed = _rates(tags, reported), _rates(tags, reported, d=0.2)
+    steady, yearly = (
+        fc.instantaneous_rates(tags, reporting_rate=reported, fishing=fishing)
+        for fishing in ["~ 1", "~ time"]
+    )
+    freedom = steady.goodness_of_fit().df
     return {
         "natural_ignoring": Number(
             ignored[1],
@@ -146,6 +151,17 @@ def _hidden_deaths() -> Answers:
                 "for fishing mortality, and not natural mortality": allowed[0],
             },
             within=0.035,
+        ),
+        # M is much the same with yearly fishing, so only this shows which model was fitted.
+        "fit_freedom": Number(
+            freedom,
+            {
+                'if fishing changes by year; give `fishing="~ 1"`': yearly.goodness_of_fit().df,
+                "if you count the cells, and do not take away the parameters": (
+                    freedom + steady.n_parameters
+                ),
+            },
+            rel=0,
         ),
         "same_p_values": Choice(
             "yes", {"no": "Fit the same returns twice, and compare the P values to two decimals."}
