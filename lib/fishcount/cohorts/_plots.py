@@ -28,7 +28,7 @@ def bubbles(residuals: pd.DataFrame, ax: Axes | None) -> Axes:
             ax.scatter([], [], _LARGEST_BUBBLE / 2, facecolors=face, edgecolors=edge, label=label)
         ax.set(xlabel="Year", ylabel="Age")
         ax.locator_params(integer=True)
-        ax.legend(title="Residual", loc="upper left", bbox_to_anchor=(1, 1))
+        ax.legend(title="Residual", loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
     return ax
 
 
