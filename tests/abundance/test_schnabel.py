@@ -162,7 +162,7 @@ def test_no_recaptures_leave_no_upper_limit():
 @pytest.mark.parametrize(("newcomers", "least", "most"), [(0, 0.001, 0.012), (1500, 0.5, 1)])
 def test_the_bend_is_rare_in_a_closed_pond_and_usual_in_a_filling_one(newcomers, least, most):
     notes = fc.schnabel(**studies(2000, [200] * 6, newcomers=newcomers)).notes
-    bent = [note.split(" of 4,000")[0].split()[-1] for note in notes if "share" in note]
+    bent = [note.split(" of 4,000")[0].split()[-1] for note in notes if "rises" in note]
     assert least < sum(int(count.replace(",", "")) for count in bent) / 4000 < most
 
 

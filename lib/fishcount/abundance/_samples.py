@@ -78,14 +78,14 @@ class Samples:
             (
                 bend < -_BENT,
                 "the proportion marked rises more slowly than the marks at large{}, as when "
-                "animals join or marks are lost; see plot(), and use jolly_seber() if the population "
-                "is open",
+                "animals join or marks are lost; see plot(), and use jolly_seber() if the "
+                "population is open",
             ),
             (
                 bend > _BENT,
                 "the proportion marked rises faster than the marks at large{}, as when "
-                "animals leave or marked ones mix slowly; see plot(), and use jolly_seber() if the population "
-                "is open",
+                "animals leave or marked ones mix slowly; see plot(), and use jolly_seber() if "
+                "the population is open",
             ),
             (
                 estimate < known,
