@@ -1,4 +1,4 @@
-"""What the stylesheet cannot do alone: a description for each page, and code that can wrap."""
+"""What the stylesheet cannot do alone: a description for each page, and lines that wrap well."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from sphinx.application import Sphinx
 
 _LONGEST_DESCRIPTION = 200
+_SYMBOL_AND_STOP = re.compile(r'<span class="math [^>]*>[^<]*</span>[.,;:?)]+')
 
 
 def describe_page(
@@ -42,6 +43,16 @@ def describe_page(
         f'\n<meta property="og:title" content="{title}">'
         f'\n<meta property="og:description" content="{escape(text)}">'
     )
+
+
+def keep_stops_with_symbols(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
+) -> None:
+    """A browser may break a line after a formula, and leave a full stop alone on the next."""
+    if "body" in context:
+        context["body"] = _SYMBOL_AND_STOP.sub(
+            r'<span class="unbroken">\g<0></span>', context["body"]
+        )
 
 
 def mark_lines_of_code(app: Sphinx) -> None:
