@@ -39,8 +39,10 @@ def as_printed(number: str, field: Field) -> str:
 
 def with_point(text: str, field: Field) -> str:
     """A number with a point for its decimals, commas for its thousands, and no unit."""
-    marks = {field.get("groupChar"): ",", field.get("decimalChar", "."): "."}
-    text = "".join(marks.get(character, character) for character in text.strip())
+    text = text.strip()
+    if field.get("groupChar", ",") != "," or field.get("decimalChar", ".") != ".":
+        marks = {field.get("groupChar"): ",", field.get("decimalChar", "."): "."}
+        text = "".join(marks.get(character, character) for character in text)
     return text if field.get("bareNumber", True) else _AROUND_A_NUMBER.sub("", text)
 
 
@@ -55,7 +57,7 @@ def typed(column: pd.Series, field: Field) -> Any:
     """An empty string is a missing value. A type that pandas has no match for stays text."""
     kind = field.get("type")
     if kind in NUMBERS:
-        plain = [with_point(text, field).replace(",", "") for text in column]
+        plain = [with_point(text, field).replace(",", "") for text in column.tolist()]
         numbers = ["" if text.lower() == "nan" else text for text in plain]
         return pd.to_numeric(pd.Series(numbers, column.index, dtype=str))
     if kind not in _PARSERS:

@@ -9,7 +9,9 @@ import lzma
 import tomllib
 import zipfile
 from collections.abc import Callable
+from copy import deepcopy
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -19,6 +21,7 @@ _UNPACKERS: dict[str, Callable[[bytes], bytes]] = {
     "xz": lzma.decompress,
 }
 _COMPRESSIONS = (*_UNPACKERS, "zip")
+_parsed_toml = lru_cache(maxsize=32)(tomllib.loads)  # by its text, so an edit is seen
 
 
 class UnreadableError(ValueError):
@@ -121,6 +124,6 @@ def changed_hash(folder: Path, resource: dict[str, Any]) -> str:
 def read_toml(path: Path) -> dict[str, Any]:
     """Empty if there is no such file."""
     try:
-        return tomllib.loads(path.read_text("utf-8-sig")) if path.is_file() else {}
+        return deepcopy(_parsed_toml(path.read_text("utf-8-sig"))) if path.is_file() else {}
     except ValueError as error:
         raise ValueError(f"{path} is not valid TOML in UTF-8 ({error}); correct it") from None

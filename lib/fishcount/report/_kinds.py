@@ -24,10 +24,20 @@ class Rule:
     items: list[str] = field(default_factory=list)
     totals: bool = False
 
+    def touches(self, table: Table) -> bool:
+        return _is_among(table.name, self.tables)
+
     def covers(self, table: Table, cell: Cell) -> bool:
-        wanted = ((self.tables, table.name), (self.columns, cell.column), (self.items, cell.item))
-        named = all(any(fnmatchcase(name, p) for p in some) for some, name in wanted if some)
-        return named and (not self.totals or bool(table.is_total[cell.row]))
+        return (
+            (cell.is_total or not self.totals)
+            and _is_among(cell.column, self.columns)
+            and _is_among(cell.item, self.items)
+            and self.touches(table)
+        )
+
+
+def _is_among(name: str, patterns: list[str]) -> bool:
+    return not patterns or any(fnmatchcase(name, pattern) for pattern in patterns)
 
 
 def read_rules(folder: Path) -> list[Rule]:

@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 
 _PATTERN = re.compile(r"([<>]?)([+-]?(?:\d[\d,]*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)")
 _MOST_DECIMALS = 10  # beyond this, a row of zeros is unreadable
@@ -19,6 +20,7 @@ class Printed:
     decimals: int
 
     @classmethod
+    @lru_cache(maxsize=20_000)
     def parse(cls, text: str) -> "Printed":
         match = _PATTERN.fullmatch(text)
         if not match:

@@ -52,17 +52,16 @@ class Record:
 
 def records(paper: Paper, table: Table) -> list[Record]:
     """The results of a table, and those of its inputs that have a verdict."""
-    if strays := set(paper.verdicts["table"]) - set(paper.tables):
+    if strays := paper.verdict_lines.keys() - paper.tables.keys():
         raise ValueError(f"{paper.name}/verdicts.csv names no table of the paper: {min(strays)}")
-    lines = paper.verdicts[paper.verdicts["table"] == table.name]
-    recorded = {line["item"]: line for line in lines.to_dict("records")}
+    recorded = dict(paper.verdict_lines.get(table.name, {}))
     if not (recorded or table.page or table.resource.get("totalLabels") or _has_results(table)):
         return []  # without opening its file, which may be out of reach
-    found = []
+    table, found = paper.opened(table.name), []
     for cell in table.cells():
         try:
             if line := recorded.pop(cell.item, None):
-                found.append(_from_line(paper, table, cell, {str(k): v for k, v in line.items()}))
+                found.append(_from_line(paper, table, cell, line))
             elif cell.is_result:
                 found.append(Record(paper.name, table, cell, cell.printed))
             else:
@@ -74,10 +73,9 @@ def records(paper: Paper, table: Table) -> list[Record]:
         raise ValueError(f"{paper.name}/verdicts.csv: {table.name} has no item {min(recorded)!r}")
     if found and not table.page:
         raise ValueError(f"{table.name} holds results; name its page in datapackage.json")
+    rules = [rule for rule in paper.rules if rule.touches(table)] if found else []
     return [
-        replace(r, kind=BOOKKEEPING)
-        if any(rule.covers(table, r.cell) for rule in paper.rules)
-        else r
+        replace(r, kind=BOOKKEEPING) if any(rule.covers(table, r.cell) for rule in rules) else r
         for r in found
     ]
 

@@ -113,11 +113,17 @@ def _delimited(text: str, dialect: dict[str, Any], columns: list[str], where: st
 
     try:
         # With none declared, the delimiter is the one that gives the columns of the schema.
-        return read(dialect.get("delimiter") or max(_DELIMITERS, key=fit))
+        return read(dialect.get("delimiter") or max(_worth_trying(text), key=fit))
     except csv.Error as error:
         raise ValueError(f"{where}: {error}; is a quotation mark left open?") from None
     except TypeError as error:
         raise UnreadableError(f"{where}: {error}; save the table as ordinary CSV") from None
+
+
+def _worth_trying(text: str) -> list[str]:
+    """The delimiters that the text lacks would all read it alike, so the first stands for them."""
+    absent = [delimiter for delimiter in _DELIMITERS if delimiter not in text]
+    return [delimiter for delimiter in _DELIMITERS if delimiter not in absent[1:]]
 
 
 def _listed(data: Any, dialect: dict[str, Any], columns: list[str], where: str) -> Rows:

@@ -10,6 +10,7 @@ from fishcount._core import checks
 from fishcount.report import _files
 from fishcount.report._home import home
 from fishcount.report._kinds import Rule, read_rules
+from fishcount.report._memory import as_last_parsed
 from fishcount.report._rows import is_table
 from fishcount.report._table import Table
 
@@ -36,6 +37,7 @@ class Paper:
         self._resources = self._by_name(package.get("resources", []))
         self.tables = {n: Table(self.folder, r) for n, r in self._resources.items() if is_table(r)}
         self._verdicts = self._take_verdicts()
+        self._opened: set[str] = set()
 
     def table(self, name: str) -> Table:
         if name in self._resources.keys() - self.tables.keys() - {_VERDICTS}:
@@ -45,6 +47,13 @@ class Paper:
             )
         return self.tables[checks.choice("table", name, self.tables)]
 
+    def opened(self, name: str) -> Table:
+        """The same, for a table whose rows are needed."""
+        if name not in self._opened:
+            self.tables[name] = as_last_parsed(self.table(name))
+            self._opened.add(name)
+        return self.tables[name]
+
     @property
     def pages(self) -> list[str]:
         return list(dict.fromkeys(table.page for table in self.tables.values() if table.page))
@@ -53,10 +62,19 @@ class Paper:
     def verdicts(self) -> pd.DataFrame:
         if self._verdicts is None:
             return pd.DataFrame(columns=_VERDICT_COLUMNS, dtype=str)
+        self._verdicts = as_last_parsed(self._verdicts)
         lines = self._verdicts.present
         if absent := [name for name in _VERDICT_COLUMNS if name not in lines]:
             raise ValueError(f"{self._verdicts.place} has no column {absent[0]}; add it")
         return lines
+
+    @cached_property
+    def verdict_lines(self) -> dict[str, dict[str, dict[str, str]]]:
+        """By table, and then by item."""
+        found: dict[str, dict[str, dict[str, str]]] = {}
+        for line in self._verdicts.rows if len(self.verdicts) and self._verdicts else []:
+            found.setdefault(line["table"], {})[line["item"]] = line
+        return found
 
     @cached_property
     def reasons(self) -> dict[str, str]:

@@ -22,6 +22,7 @@ class Cell(NamedTuple):
     column: str
     printed: str
     is_result: bool
+    is_total: bool = False  # of its row
 
 
 @dataclass(frozen=True)
@@ -105,16 +106,23 @@ class Table:
                     "headings; quote any value that holds a comma"
                 )
             rows.append([*map(_fields.as_text, cells, fields), *[""] * (len(columns) - len(cells))])
-        frame = pd.DataFrame(rows, columns=columns, dtype=str)
-        if self.keys and (repeated := frame.duplicated(self.keys)).any():
-            key = ", ".join(frame.loc[repeated, self.keys].iloc[0])
-            raise ValueError(f"{self.place} has two rows for {key}; keep one")
-        return frame
+        seen, at = set(), [columns.index(name) for name in self.keys]
+        for row in rows if at else []:
+            if (key := tuple(row[i] for i in at)) in seen:
+                raise ValueError(f"{self.place} has two rows for {', '.join(key)}; keep one")
+            seen.add(key)
+        return pd.DataFrame(rows, columns=columns, dtype=str)
 
     @cached_property
     def present(self) -> pd.DataFrame:
         """The strings, with an empty one for each missing value."""
         return pd.DataFrame({name: self._blanked(name) for name in self.strings})
+
+    @cached_property
+    def rows(self) -> list[dict[str, str]]:
+        """Those of `present`."""
+        names = self.present.columns.tolist()
+        return [dict(zip(names, row, strict=True)) for row in self.present.to_numpy().tolist()]
 
     def typed(self, column: pd.Series) -> Any:
         try:
@@ -135,21 +143,29 @@ class Table:
     @cached_property
     def is_total(self) -> pd.Series:
         """Which rows the paper derived from the others."""
-        labels = self.strings[self.keys] if self.keys else self.strings
-        return labels.isin(self.resource.get("totalLabels", [])).any(axis=1)
+        labels = self.row_keys if self.keys else self.strings.to_numpy().tolist()
+        totals = pd.Index(self.resource.get("totalLabels", [])).tolist()
+        return pd.Series([any(x in totals for x in row) for row in labels], dtype=bool)
 
     @cached_property
     def row_keys(self) -> list[tuple[str, ...]]:
         if not self.keys:
             return [(str(row),) for row in range(len(self.strings))]
-        return list(self.strings[self.keys].itertuples(index=False, name=None))
+        return list(zip(*(self.strings[name].tolist() for name in self.keys), strict=True))
 
-    def cells(self) -> Iterator[Cell]:
+    def cells(self) -> tuple[Cell, ...]:
         """Every printed value. It is a result if its column is one, or its row is a total."""
+        return self._cells
+
+    @cached_property
+    def _cells(self) -> tuple[Cell, ...]:
+        return tuple(self._each_cell())
+
+    def _each_cell(self) -> Iterator[Cell]:
         keys, results, fields = self.keys, self.results, self.fields
         columns = [name for name in fields if name not in keys and not fields[name].get("remark")]
         counters = {name for name in keys if fields[name]["type"] == "integer"} if keys else {ROW}
-        rows = zip(self.row_keys, self.present.to_dict("records"), self.is_total, strict=True)
+        rows = zip(self.row_keys, self.rows, self.is_total, strict=True)
         for row, (key, values, is_total) in enumerate(rows):
             labels = zip(self.key_names, key, strict=True)
             place = [f"{name}={label}" if name in counters else label for name, label in labels]
@@ -158,7 +174,9 @@ class Table:
                     item = " / ".join([*place, column] if len(columns) > 1 else place)
                     is_sum = is_total and fields[column]["type"] not in _NOT_SUMMED
                     printed = _fields.with_point(text, fields[column])
-                    yield Cell(item, row, key, column, printed, is_sum or column in results)
+                    yield Cell(
+                        item, row, key, column, printed, is_sum or column in results, is_total
+                    )
 
     @cached_property
     def _declared(self) -> dict[str, Field]:

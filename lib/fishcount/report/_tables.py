@@ -59,7 +59,7 @@ def load(
     ['s=50 / lower', 's=50 / upper']
     """
     source = Paper(paper)
-    found = source.table(table)
+    found = source.opened(source.table(table).name)
     frame = (found.strings if as_printed else found.present).copy()
     misprints = [record for record in records(source, found) if record.verdict == "misprint"]
     if corrected:
