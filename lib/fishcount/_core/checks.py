@@ -1,5 +1,6 @@
 """Checks on users' input. Each error names the value and a remedy."""
 
+import math
 import re
 from collections.abc import Collection, Hashable, Sequence
 from datetime import timedelta
@@ -130,6 +131,8 @@ def for_each(name: str, rates: Floats, size: int) -> Floats:
 
 
 def single(name: str, value: ArrayLike) -> float:
+    if isinstance(value, float) and math.isfinite(value):  # as every confidence level is
+        return float(value)
     array = numbers(name, value)
     if array.ndim:
         raise ValueError(f"{name} holds {array.size} values; give a single number")

@@ -18,6 +18,8 @@ _LONGEST_STUDY = 100 * 365.25
 
 
 def as_days(**arguments: Any) -> dict[str, Floats]:
+    if all(map(_are_day_numbers, arguments.values())):
+        return {name: checks.numbers(name, v) for name, v in arguments.items()}
     arguments = {name: _spelt_out(name, values) for name, values in arguments.items()}
     is_numeric = {
         pd.Series(np.ravel(v)).infer_objects().dtype.kind in "iuf" for v in arguments.values()
@@ -47,6 +49,12 @@ def unit_doubts(days: dict[str, Floats]) -> tuple[str, ...]:
         f"{' and '.join(days)} ({least:.10g} to {most:.10g}) {sign}, but are taken as days; "
         'give dates such as "2021-05-25", or days counted from the start of the study',
     )
+
+
+def _are_day_numbers(values: Any) -> bool:
+    """The usual case, which needs no help from pandas."""
+    flat = np.ravel(values)
+    return flat.dtype.kind in "iuf" and bool((np.abs(flat) < _EIGHT_DIGITS).all())
 
 
 def _spelt_out(name: str, values: Any) -> Any:

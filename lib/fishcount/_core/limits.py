@@ -1,6 +1,7 @@
 """Confidence limits from an estimate and its standard error."""
 
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,12 @@ from fishcount._core.result import Interval
 
 def tail_of(level: float) -> float:
     """Half of 1 - level, in decimals: in floats, 1 - 0.95 is not 0.05."""
-    return float((1 - Decimal(repr(checks.probability("level", level)))) / 2)
+    return _tail(checks.probability("level", level))
+
+
+@lru_cache(maxsize=16)
+def _tail(level: float) -> float:
+    return float((1 - Decimal(repr(level))) / 2)
 
 
 def _multiple(level: float, df: Any) -> Any:

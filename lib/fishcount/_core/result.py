@@ -175,7 +175,7 @@ class Result(Immutable, ABC):
         table = table.rename(columns={"label": self._LABEL}).rename(columns=heading)
         return (
             f'<div class="fishcount-result"><p><strong>{escape(self._title())}</strong></p>'
-            + table.to_html(index=False, border=0)
+            + table.to_html(index=False, border=0).replace("_", "_<wbr>")  # may break, on a phone
             + "".join(f"<p>{escape(remark)}</p>" for remark in remarks)
             + "</div>"
         )
@@ -207,21 +207,25 @@ def attribute_values(result: Result, column: str, *names: str) -> dict[str, OneO
 
 
 def estimate_rows(
-    parameter: str,
+    parameter: str | list[str],
     estimate: ArrayLike,
     *,
-    labels: Sequence[Hashable] | None = None,
+    labels: Sequence[Hashable] | pd.Series | None = None,
     se: ArrayLike = math.nan,
     low: ArrayLike = math.nan,
     high: ArrayLike = math.nan,
 ) -> pd.DataFrame:
-    """The rows of `to_frame` for one parameter. An unlabelled batch is numbered from 0."""
+    """The rows of `to_frame` for one parameter, or with a name for each row.
+
+    An unlabelled batch is numbered from 0. Labels in a Series keep its type.
+    """
     columns = {"estimate": estimate, "se": se, "low": low, "high": high}
     shape = np.shape(estimate)
     if labels is None:
         labels = range(math.prod(shape)) if shape else [None]
+    label = labels.reset_index(drop=True) if isinstance(labels, pd.Series) else list(labels)
     return pd.DataFrame(
-        {"parameter": parameter, "label": list(labels)}
+        {"parameter": parameter, "label": label}
         | {name: np.broadcast_to(v, shape).ravel().astype(float) for name, v in columns.items()}
     )
 

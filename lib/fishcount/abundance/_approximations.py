@@ -6,7 +6,7 @@ purpose; the caller silences NumPy.
 """
 
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy.special import (
@@ -21,7 +21,7 @@ from scipy.special import (
 )
 
 from fishcount._core.arrays import Flags, Floats
-from fishcount._core.search import boundary
+from fishcount._core.search import boundary, crossing
 
 Pair: TypeAlias = tuple[Floats, Floats]
 Tail: TypeAlias = Floats | float
@@ -31,6 +31,7 @@ Method: TypeAlias = Callable[[Floats, Floats, Floats, float], Pair]
 MeanLimits: TypeAlias = Callable[[Floats, Tail, Tail], Pair]
 
 _WIDEST_LOG_ODDS = 200.0
+_SAME_LOG_ODDS = 1e-12
 
 
 def poisson_mean(s: Floats, c1: Tail, c2: Tail) -> Pair:
@@ -52,14 +53,17 @@ def normal_poisson_mean(s: Floats, c1: Tail, c2: Tail) -> Pair:
     return np.where(s > 0, low, 0), high
 
 
-def _best_split(is_too_small: Callable[[Floats, Floats], Flags], like: Floats, tail: float) -> Pair:
-    """Shares the risk between c1 and c2, searching in log odds since c2 can be tiny."""
+def _best_split(excess: Callable[[Floats, Floats, Any], Floats], size: int, tail: float) -> Pair:
+    """Shares the risk between c1 and c2, searching in log odds since c2 can be tiny.
+
+    `excess` of c1, c2 and some rows is negative where c1 is too small.
+    """
 
     def split(log_odds: Floats) -> Pair:
         return 2 * tail * expit(log_odds), 2 * tail * expit(-log_odds)
 
-    edge = np.full_like(like, _WIDEST_LOG_ODDS)
-    return split(boundary(lambda log_odds: is_too_small(*split(log_odds)), -edge, edge))
+    edge = np.full(size, _WIDEST_LOG_ODDS)
+    return split(crossing(lambda x, rows: excess(*split(x), rows), -edge, edge, _SAME_LOG_ODDS))
 
 
 def shortest_poisson_tails(recaptured: Floats, tail: float) -> Pair:
@@ -68,23 +72,24 @@ def shortest_poisson_tails(recaptured: Floats, tail: float) -> Pair:
     With no recaptures every interval is infinite and (31) has no root. The split of one
     recapture is used, because Chapman's proof of coverage (35) needs c1 never to rise with s.
     """
-    s, position = np.unique(np.maximum(recaptured, 1), return_inverse=True)
+    counts = np.maximum(recaptured, 1)
 
-    def is_too_small(c1: Floats, c2: Floats) -> Flags:
+    def excess(c1: Floats, c2: Floats, rows: Any) -> Floats:
+        s = counts[rows]
         low, high = poisson_mean(s, c1, c2)
-        return np.less(np.log(s) - low + (s + 1) * np.log(low), (s + 2) * np.log(high) - high)
+        return np.log(s) - low + (s + 1) * np.log(low) - ((s + 2) * np.log(high) - high)
 
-    c1, c2 = _best_split(is_too_small, s, tail)
-    return c1[position], c2[position]
+    return _best_split(excess, counts.size, tail)
 
 
 def from_mean(mean_limits: MeanLimits, *, shortest: bool = False) -> Method:
     """Turns limits for m into limits for N = nt/m (19)."""
 
     def method(t: Floats, n: Floats, s: Floats, tail: float) -> Pair:
+        s, position = np.unique(s, return_inverse=True)  # the limits for m depend on s alone
         c1, c2 = shortest_poisson_tails(s, tail) if shortest else (tail, tail)
         low, high = mean_limits(s, c1, c2)
-        return n * t / high, n * t / low
+        return n * t / high[position], n * t / low[position]
 
     return method
 
@@ -122,18 +127,20 @@ def normal_binomial(t: Floats, n: Floats, s: Floats, tail: float) -> Pair:
 
 
 def normal_binomial_shortest(t: Floats, n: Floats, recaptured: Floats, tail: float) -> Pair:
-    s = np.maximum(recaptured, 1)  # no recaptures: as in `shortest_poisson_tails`
+    counts = np.maximum(recaptured, 1)  # no recaptures: as in `shortest_poisson_tails`
 
-    def density(z: Floats) -> Floats:
+    def density(t: Floats, n: Floats, s: Floats, z: Floats) -> Floats:
         """How fast the chance of a miss grows as a limit moves in: the density times dz/dN."""
         N = _normal_binomial_root(t, n, s, z)
         return np.exp(-(z**2) / 2) * (N * s - 2 * s * t + n * t) / (N - t) ** 1.5
 
-    def is_too_small(c1: Floats, c2: Floats) -> Flags:
+    def excess(c1: Floats, c2: Floats, rows: Any) -> Floats:
+        own = t[rows], n[rows], counts[rows]
+        gap = density(*own, -ndtri(c1)) - density(*own, ndtri(c2))
         # When every fish examined is marked, the lower limit is t whatever its tail.
-        return (s == n) | (density(-ndtri(c1)) < density(ndtri(c2)))
+        return np.where(counts[rows] == n[rows], -np.inf, gap)
 
-    c1, c2 = _best_split(is_too_small, s, tail)
+    c1, c2 = _best_split(excess, counts.size, tail)
     return (
         _normal_binomial_root(t, n, recaptured, ndtri(c2)),
         _normal_binomial_root(t, n, recaptured, -ndtri(c1)),
