@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import fishcount as fc
+from fishcount.cohorts import _refits
 from fishcount.cohorts._catch import as_catch
 from fishcount.cohorts._equations import Equations, System
 
@@ -239,7 +240,29 @@ def test_equations_reused_for_a_resample_fit_as_new_ones_do(model, step_back):
     first.loc[5, 3] = second.loc[5, 3] = 0
     old, new = (quietly(c, model, step_back=step_back, **GIVEN) for c in (first, second))
     reused = old._model.equations(old._catch).with_catch(new._catch)
-    assert old._of(new._catch, old._model, equations=reused).abundance.equals(new.abundance)
+    afresh = Equations(new._catch, generations=model == "tsvpa", on_catches=step_back == "catches")
+    for equations in (reused, afresh):
+        assert old._of(new._catch, old._model, equations=equations).abundance.equals(new.abundance)
+
+
+@EVERY_FORM
+@pytest.mark.parametrize("plus_group", [False, True])
+def test_resamples_solved_together_are_those_solved_alone(model, step_back, plus_group):
+    catch = stock(catch_sd=0.1).catch
+    catch.loc[5, 3] = catch.loc[9] = 0
+    options = {"step_back": step_back, "plus_group": plus_group, "weights": np.arange(1, 8)}
+    fit = quietly(catch, model, **options, **GIVEN)
+    equations = fit._model.equations(fit._catch)
+    sds = np.array([0.05, 0.1, 0.2, 0.4, 3, 6])[:, None, None]  # some have no solution
+    tables = fit._catch.numbers * np.random.default_rng(1).lognormal(0, sds, (6, *catch.shape))
+    together = _refits._together(fit, equations, tables)
+    assert {0, 1} <= together.keys()
+    for at, table in enumerate(tables):
+        alone = _refits._alone(fit, fit._model, equations, table)
+        assert (alone is not None) == (at in together)
+        if alone:
+            np.testing.assert_allclose(together[at].values, alone.values, rtol=1e-8)
+            assert together[at].squares == pytest.approx(alone.squares)
 
 
 @pytest.mark.parametrize("model", ["isvpa", "tsvpa"])

@@ -15,7 +15,8 @@ from fishcount._core.progress import progress_bar
 from fishcount._core.result import Interval, Result, frame_columns
 from fishcount._core.style import colour
 from fishcount.cohorts._equations import NoSolutionError
-from fishcount.cohorts._fit import Model
+from fishcount.cohorts._fit import Model, one_thread
+from fishcount.cohorts._refits import Refit, refits
 from fishcount.cohorts._separable_fit import SeparableFit
 from fishcount.cohorts._stock import StockResult
 
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _PILOT_FITS = 12
+_MOST_AT_ONCE = 50
+_MOST_ENTRIES = 2_000_000  # in the designs of the tables that are solved at once
 
 
 def bootstrap(
@@ -34,30 +37,24 @@ def bootstrap(
     pool = residuals[residuals != 0] if residuals.any() else np.zeros(1)
     equations = fit._model.equations(fit._catch)
 
-    def refit(model: Model, scale: float) -> SeparableFit | None:
-        noise = scale * rng.choice(pool - pool.mean(), fitted.shape)
-        catch = replace(fit._catch, numbers=fitted * np.exp(noise))
-        try:
-            return fit._of(catch, model, equations=equations.with_catch(catch))
-        except NoSolutionError:
-            return None
+    def resample(model: Model, scale: float, count: int, what: str) -> list[Refit]:
+        found = []
+        at_once = int(np.clip(_MOST_ENTRIES // equations.design.size, 1, _MOST_AT_ONCE))
+        with one_thread(), progress_bar(count, what, progress) as bar:
+            for done in range(0, count, at_once):
+                shape = (min(at_once, count - done), *fitted.shape)
+                catches = fitted * np.exp(scale * rng.choice(pool - pool.mean(), shape))
+                for refit in refits(fit, model, equations, catches):
+                    found += [refit] if refit else []
+                    bar.update()
+        return found
 
     # Residuals are not the size of the true errors: the fit absorbs some, and the error in each
     # cohort's last catch spreads to its other cells. Trial fits measure the scale that undoes this.
     held = replace(fit._model, M=fit._M, efforts=np.array([fit.terminal_effort]))
-    pilots = []
-    with progress_bar(_PILOT_FITS, "Scaling the residuals", progress) as bar:
-        for _ in range(_PILOT_FITS):
-            pilots.append(refit(held, 1))
-            bar.update()
-    squares = [np.nansum(pilot._residuals**2) for pilot in pilots if pilot]
+    squares = [pilot.squares for pilot in resample(held, 1, _PILOT_FITS, "Scaling the residuals")]
     scale = float(np.sqrt((residuals**2).sum() / np.mean(squares))) if any(squares) else 1.0
-    samples = []
-    with progress_bar(repeats, "Resampling", progress) as bar:
-        for _ in range(repeats):
-            if again := refit(fit._model, scale):
-                samples.append(np.concatenate([values for _, values in again._series().values()]))
-            bar.update()
+    samples = [again.values for again in resample(fit._model, scale, repeats, "Resampling")]
     if len(samples) < 2:
         raise NoSolutionError("the resampled catches have no solution")
     failed = repeats - len(samples)
@@ -98,7 +95,8 @@ class BootstrapResult(Result):
         The limits are Student's on a log scale, moved against any bias that the resamples show.
         """
         rows = self.fit.to_frame()
-        estimates, logs = (np.log(np.maximum(x, 1e-300)) for x in (rows["estimate"], self.samples))
+        values = rows["estimate"].to_numpy()
+        estimates, logs = (np.log(np.maximum(x, 1e-300)) for x in (values, self.samples))
         centre, spread = 2 * estimates - logs.mean(axis=0), logs.std(axis=0, ddof=1)
         # The spread is uncertain on two counts: few resamples, and few residuals behind them.
         df = 1 / (1 / (len(logs) - 1) + 1 / self._df)

@@ -12,7 +12,7 @@ from fishcount._core.arrays import Flags, Floats, frozen
 from fishcount._core.result import Immutable
 from fishcount._core.sizes import MOST_AGES, MOST_OCCASIONS
 from fishcount.cohorts import _misreads
-from fishcount.cohorts._labels import AGE, YEAR, whole
+from fishcount.cohorts._labels import AGE, YEAR, in_order, whole
 from fishcount.cohorts._plus_group import Pooled
 
 _LIKE_A_YEAR = 1000  # labels above it are calendar years
@@ -73,8 +73,7 @@ def as_catch(catch: Any, plus_group: bool | None) -> Catch:
     given = catch if isinstance(catch, pd.DataFrame) else pd.DataFrame(numbers)
     ages, years = _ages_and_years(given)
     _misreads.refuse_years(catch, numbers)
-    table = pd.DataFrame(numbers, years, ages).sort_index(axis="columns")
-    table = table.reindex(range(min(years), max(years) + 1))
+    table, every_year = in_order(numbers, years, ages)
     with_plus = [
         age for age, x in zip(ages, given.columns, strict=True) if str(x).strip().endswith("+")
     ]
@@ -82,7 +81,7 @@ def as_catch(catch: Any, plus_group: bool | None) -> Catch:
     is_plus = marked if plus_group is None else _stated(plus_group, max(ages))
     data = Catch(
         frozen(table),
-        tuple(table.index.tolist()),
+        tuple(every_year),
         tuple(sorted(ages)),
         is_plus,
         pooled=Pooled.of(given, max(ages)) if is_plus else None,

@@ -2,11 +2,12 @@
 
 The unknowns ``x`` are ln f for each year but the last, ln s for each age but the oldest, and
 ln g for each long cohort and then for all the short ones. Tables are flattened year by year.
+Several tables of catches may be stacked on a first axis, which ``x`` and its state then have too.
 """
 
 from collections.abc import Callable, Iterable
 from copy import copy
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -114,26 +115,44 @@ class Equations:
         self.anchor_design = self.design[self.anchor]
         self.anchor_slopes = self.means @ self.anchor_design
         tick()
-        self.means_along = self._along(self.means)
+        if not on_catches:
+            self.by_odds = self._slopes_by_cell(self._along(self.means))
 
     def with_catch(self, catch: Catch) -> "Equations":
         """For other catches that are 0 or missing in the same cells, which share all the rest."""
         other = copy(self)
-        other._set_catch(catch.numbers[:, catch.true_ages])
+        other._set_catch(catch.numbers[..., catch.true_ages])
         return other
 
     def _set_catch(self, C: Floats) -> None:
-        self.catch = np.nan_to_num(C).ravel()
+        self.catch = np.where(np.isnan(C), 0, C).reshape(*C.shape[:-2], -1)
         self.log_catch = np.log(np.where(self.observed, self.catch, 1))
 
     def to_anchor(self, values: Floats) -> Floats:
         """Sums along the cohort, from each cell up to its anchor; negative past the anchor."""
         before = self._running_sums(values) - values
-        return before[self.anchor] - before
+        return before.take(self.anchor, axis=-1) - before
 
     def _along(self, weights: Floats) -> Floats:
         """The matrix W for which ``W @ v == weights @ to_anchor(v)``."""
         return self._running_sums(weights) * (np.arange(self.anchor.size) < self.anchor)
+
+    def _slopes_by_cell(self, weights: Floats) -> Any:
+        """The sparse matrix T for which ``T @ v`` is ``(weights * v) @ design``, flattened.
+
+        A cell has at most three factors, so that dense product is nearly all of zeros.
+        """
+        from scipy.sparse import csc_array
+
+        n_cells, size = self.design.shape
+        parts = [part for part in (self.f, self.s, self.g) if (part.start or 0) < part.stop]
+        own = np.transpose([self.design[:, p].argmax(axis=1) + (p.start or 0) for p in parts])
+        has = np.take_along_axis(self.design, own, axis=1)
+        cell, row = np.nonzero(weights.T != 0)
+        values = weights[row, cell][:, None] * has.take(cell, axis=0)
+        places = row[:, None] * size + own.take(cell, axis=0)
+        starts = len(parts) * np.searchsorted(cell, np.arange(n_cells + 1))
+        return csc_array((values.ravel(), places.ravel(), starts), shape=(size**2, n_cells))
 
     def _running_sums(self, values: Floats) -> Floats:
         n, m = self.shape
@@ -141,14 +160,14 @@ class Equations:
         diagonals = np.zeros((*batch, (n + m - 1) * m))
         diagonals[..., self._on_diagonal] = values
         sums = diagonals.reshape(*batch, -1, m).cumsum(axis=-1).reshape(*batch, -1)
-        return sums[..., self._on_diagonal]
+        return sums.take(self._on_diagonal, axis=-1)
 
     def normalised(self, x: Floats) -> Floats:
         """Equations 4 and 5: s adds up to 1, and g averages 1 over the inner cells."""
         x = x.copy()
-        x[self.s] -= np.log(self.s_weights @ np.exp(x[self.s]))
+        x[..., self.s] -= np.log(np.exp(x[..., self.s]) @ self.s_weights)[..., None]
         if self.n_long:
-            x[self.g] -= np.log(self.g_weights @ np.exp(x[self.g]))
+            x[..., self.g] -= np.log(np.exp(x[..., self.g]) @ self.g_weights)[..., None]
         return x
 
 
@@ -161,6 +180,7 @@ class System:
         self._offset = np.where(e.year == e.shape[0] - 1, self.log_effort, 0)
         self._offset[e.closed_years[e.year]] = _LOG_OF_NONE
         self._losses = e.to_anchor(self.M)
+        self._log_caught = e.log_catch + self.M / 2  # as of the start of the year
         if e.on_catches:  # Pope's step, summed: what the cohort's catches add to each cell
             self._from_catches = e.to_anchor(e.catch * np.exp(self.M / 2 - self._losses))
 
@@ -175,26 +195,41 @@ class System:
 
     def state(self, x: Floats) -> State | None:
         """None where a fraction that the cohorts rest on is not below 1."""
+        log_fraction, is_possible = self._fractions(x)
+        return self._state(x, log_fraction) if is_possible else None
+
+    def states(self, x: Floats) -> State:
+        """For stacked catches. The conditions are NaN where `state` would be None."""
+        log_fraction, is_possible = self._fractions(x)
+        with np.errstate(all="ignore"):
+            states = self._state(x, log_fraction)
+        states.conditions[~is_possible] = np.nan
+        return states
+
+    def _fractions(self, x: Floats) -> tuple[Floats, Any]:
         e = self.equations
-        log_fraction = e.design @ x + self._offset  # equation 3
-        resting = log_fraction[e.anchor] if e.on_catches else log_fraction
-        if not (resting.max() < 0 and np.abs(x).max() < 50):
-            return None
-        fraction = np.exp(log_fraction)
-        log_N = (e.log_catch + self.M / 2 - log_fraction)[e.anchor]  # equation 1
+        log_fraction = x @ e.design.T + self._offset  # equation 3
+        resting = log_fraction.take(e.anchor, axis=-1) if e.on_catches else log_fraction
+        return log_fraction, (resting.max(axis=-1) < 0) & (np.abs(x).max(axis=-1) < 50)
+
+    def _state(self, x: Floats, log_fraction: Floats) -> State:
+        e = self.equations
+        fraction, from_own_catch = np.exp(log_fraction), self._log_caught - log_fraction
+        log_N = from_own_catch.take(e.anchor, axis=-1)  # equation 1
         if e.on_catches:
             at_anchor = np.exp(log_N)
             total = np.maximum(at_anchor + self._from_catches, 1e-300)
             log_N, share = np.log(total) + self._losses, at_anchor / total
         else:
             log_N = log_N + self._losses - e.to_anchor(np.log1p(-fraction))  # equation 2
-            share = np.ones_like(log_N)
-        residuals = (e.log_catch - log_fraction - log_N + self.M / 2) * e.informative
-        conditions = e.means @ residuals
+            share = np.ones(log_N.shape)
+        residuals = (from_own_catch - log_N) * e.informative
+        conditions = residuals @ e.means.T
         if e.silent_years.size:
-            log_f = np.append(x[e.f], self.log_effort)
+            log_f = np.insert(x[..., e.f], e.f.stop, self.log_effort, axis=-1)
             before, after = self._neighbours()
-            conditions[e.silent_years] = (log_f[before] + log_f[after]) / 2 - log_f[e.silent_years]
+            between = (log_f[..., before] + log_f[..., after]) / 2
+            conditions[..., e.silent_years] = between - log_f[..., e.silent_years]
         return State(x, fraction, log_N, residuals, conditions, share)
 
     def _neighbours(self) -> tuple[np.ndarray, np.ndarray]:
@@ -209,25 +244,27 @@ class System:
         """
         e, x = self.equations, state.x
         if e.on_catches:
-            jacobian = (e.means * state.anchor_share) @ e.anchor_design - e.slopes
+            jacobian = (e.means * state.anchor_share[..., None, :]) @ e.anchor_design - e.slopes
         else:
             odds = state.fraction / (1 - state.fraction)
-            jacobian = e.anchor_slopes - e.slopes - (e.means_along * odds) @ e.design
+            through_odds = (e.by_odds @ odds.T).T.reshape(*x.shape, -1)
+            jacobian = e.anchor_slopes - e.slopes - through_odds
         target = -state.conditions
-        jacobian[e.silent_years] = 0
-        jacobian[e.silent_years, e.silent_years] = -1
-        for neighbour in self._neighbours():
-            free = neighbour < e.shape[0] - 1
-            jacobian[e.silent_years[free], neighbour[free]] += 0.5
+        if e.silent_years.size:
+            jacobian[..., e.silent_years, :] = 0
+            jacobian[..., e.silent_years, e.silent_years] = -1
+            for neighbour in self._neighbours():
+                free = neighbour < e.shape[0] - 1
+                jacobian[..., e.silent_years[free], neighbour[free]] += 0.5
         for part, weights in [(e.s, e.s_weights), (e.g, e.g_weights)][: 1 + bool(e.n_long)]:
             row = part.stop - 1
-            jacobian[row], target[row] = 0, 0
-            jacobian[row, part] = weights * np.exp(x[part])
+            jacobian[..., row, :], target[..., row] = 0, 0
+            jacobian[..., row, part] = weights * np.exp(x[..., part])
         return jacobian, target
 
     def imbalance(self, state: State) -> Floats:
         """The means that a solution brings to zero. The short cohorts' is left free."""
-        return state.conditions[:-1] if self.equations.n_long else state.conditions
+        return state.conditions[..., :-1] if self.equations.n_long else state.conditions
 
 
 def _refuse_unusable(catch: Catch, C: Floats, on_catches: bool) -> None:

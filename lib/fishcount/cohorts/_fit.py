@@ -25,6 +25,10 @@ _SUDDEN_GROWTH = 2  # of the last year's stock, over the largest of the early ye
 _CAUSE = (
     "the model fits these catches only by taking nearly all of some age, or next to no fish at all"
 )
+_MOST_KEPT, _MOST_CELLS_KEPT = 8, 1_000
+
+# A simulation fits many tables with the same empty cells, which share their equations.
+_set_up: dict[tuple[object, ...], Equations] = {}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,8 +46,17 @@ class Model(Immutable):
 
     def equations(self, catch: Catch, progress: bool = False) -> Equations:
         generations, on_catches = self.name == "tsvpa", self.step_back == "catches"
+        C = catch.numbers[:, catch.true_ages]
+        key = (generations, on_catches, C.shape, (C > 0).tobytes(), (C == 0).tobytes())
+        if known := _set_up.get(key):
+            return known.with_catch(catch)
         with one_thread(), progress_bar(0, "Setting up", progress) as bar:
-            return Equations(catch, generations=generations, on_catches=on_catches, tick=bar.update)
+            new = Equations(catch, generations=generations, on_catches=on_catches, tick=bar.update)
+        if C.size <= _MOST_CELLS_KEPT:
+            if len(_set_up) >= _MOST_KEPT:
+                _set_up.clear()
+            _set_up[key] = new
+        return new
 
 
 class Fit(NamedTuple):
@@ -98,9 +111,8 @@ def _fit(catch: Catch, model: Model, e: Equations, progress: bool) -> Fit:
     if state is None:
         raise NoSolutionError(_failure(model, effort, history), history)
 
-    N, fraction, generation, residuals = _tables(catch, system, state, M)
-    selectivity = np.exp(np.append(state.x[e.s], state.x[e.s][-1]))
-    efforts = np.append(np.exp(state.x[e.f]), effort) * ~e.closed_years
+    N, fraction, generation, residuals = tables_of(catch, system, state, M)
+    efforts, selectivity = factors_of(e, state, effort)
     stop_notes = _unfinished(model, history)
     too_young = _pooled_too_young(catch, N, fraction, M)
     doubts = _doubts(catch, model, e, N, fraction) + too_young
@@ -143,22 +155,31 @@ def _unfinished(model: Model, history: list[float]) -> tuple[str, ...]:
     )
 
 
-def _tables(catch: Catch, system: System, state: State, M: Floats) -> list[Floats]:
+def factors_of(e: Equations, state: State, terminal_effort: float) -> tuple[Floats, Floats]:
+    """The effort of each year, and the selectivity of each true age."""
+    f, s = np.exp(state.x[..., e.f]), np.exp(state.x[..., e.s])
+    f = np.concatenate([f, np.full_like(f[..., :1], terminal_effort)], axis=-1)
+    return f * ~e.closed_years, np.concatenate([s, s[..., -1:]], axis=-1)
+
+
+def tables_of(catch: Catch, system: System, state: State, M: Floats) -> list[Floats]:
+    """Abundance, the fraction caught, the generation factors and the residuals."""
     e = system.equations
     N = np.where(e.known, np.exp(state.log_abundance), np.nan)
     fraction = state.fraction * ~e.closed_years[e.year]
     if e.on_catches:
         fraction = e.catch * np.exp(system.M / 2 - state.log_abundance)  # equation 8
-    generation = np.exp(e.design[:, e.g] @ state.x[e.g])
+    generation = np.exp(state.x[..., e.g] @ e.design[:, e.g].T)
     residuals = np.where(e.observed, state.residuals + 0.0, np.nan)
-    tables = [table.reshape(e.shape) for table in (N, fraction, generation, residuals)]
+    shape = (*state.x.shape[:-1], *e.shape)
+    tables = [table.reshape(shape) for table in (N, fraction, generation, residuals)]
     if not catch.plus_group:
         return tables
-    oldest = state.fraction.reshape(e.shape)[:, -1]
-    plus = catch.numbers[:, -1] * np.exp(M[:, -1] / 2) / oldest
+    oldest = state.fraction.reshape(shape)[..., -1]
+    plus = catch.numbers[..., -1] * np.exp(M[:, -1] / 2) / oldest
     plus[(plus == 0) | e.closed_years] = np.nan
     columns = plus, oldest, np.ones_like(plus), np.full_like(plus, np.nan)
-    return [np.column_stack(pair) for pair in zip(tables, columns, strict=True)]
+    return [np.append(t, c[..., None], axis=-1) for t, c in zip(tables, columns, strict=True)]
 
 
 def _doubts(

@@ -3,7 +3,10 @@
 import re
 from typing import Any
 
+import numpy as np
 import pandas as pd
+
+from fishcount._core.arrays import Floats
 
 _WHOLE = re.compile(r"\s*(\d+)(?:\.0*)?\s*\+?\s*")
 YEAR = re.compile(r"\s*(years?|yr)\s*", re.IGNORECASE)
@@ -12,6 +15,8 @@ AGE = re.compile(r"\s*ages?([ _](group|class))?\s*", re.IGNORECASE)
 
 def whole(name: str, kind: str, labels: pd.Index) -> list[int]:
     """The labels as numbers. `kind` is "year" or "age"."""
+    if labels.dtype == int and labels.is_unique and (labels.to_numpy() >= 0).all():
+        return labels.tolist()
     found = []
     for label in labels:
         if not (match := _WHOLE.fullmatch(str(label))):
@@ -21,6 +26,14 @@ def whole(name: str, kind: str, labels: pd.Index) -> list[int]:
     if len(set(found)) < len(found):
         raise ValueError(f"{name} has some {kind} twice; give each once")
     return found
+
+
+def in_order(values: Floats, years: list[int], ages: list[int]) -> tuple[Floats, range]:
+    """The table sorted, with NaN for a year that is skipped; and its years."""
+    every_year = range(min(years), max(years) + 1)
+    table = np.full((len(every_year), len(ages)), np.nan)
+    table[[year - every_year.start for year in years]] = values[:, np.argsort(ages)]
+    return table, every_year
 
 
 def pick(name: str, kind: str, values: Any, wanted: tuple[int, ...]) -> Any:

@@ -124,13 +124,14 @@ def _is_total(table: Floats, at: int) -> bool:
     known = total > 0
     if table.shape[1] < 3 or known.sum() < 2:
         return False
-    return bool(np.allclose(total[known], rest[known], rtol=_ROUNDING, atol=0))
+    return bool((np.abs(total - rest) <= _ROUNDING * np.abs(rest))[known].all())
 
 
 def _rows_are_ages(numbers: Floats) -> bool:
     """Catches differ more among ages than among years, and rise and fall with age only once."""
-    logs = pd.DataFrame(np.log(np.where(numbers > 0, numbers, np.nan)))
-    rows, columns = (logs.mean(axis=axis).dropna().to_numpy() for axis in (1, 0))
+    logs = np.log(np.where(caught := numbers > 0, numbers, 1))
+    totals = ((logs.sum(axis=axis), caught.sum(axis=axis)) for axis in (1, 0))
+    rows, columns = (total[count > 0] / count[count > 0] for total, count in totals)
     if min(rows.size, columns.size) < 3 or rows.std() < max(columns.std(), 0.3):
         return False
     if columns.size <= rows.size < 5:  # too few of either to tell

@@ -13,6 +13,7 @@ from fishcount.cohorts._equations import Equations, NoSolutionError, State, Syst
 from fishcount.cohorts._solvers import newton
 
 _MEDIAN_ERROR = 2.33  # the median of n squared normals has a relative error of this over √n
+_NEAR = 0.05  # as a share of M and of the terminal effort
 _DISTINCT = 2  # warn if fits as good as the best differ in their stock by this factor
 
 
@@ -99,7 +100,12 @@ class Search:
         def solved(values: Floats) -> State | None:
             trial = point.copy()
             trial[self.free] = values
-            if state := newton(self.system(*trial), best.x, tick).state:
+            # Most trials are a hair from an earlier one, whose solution leaves a step or two.
+            gaps = np.abs(np.array([entry[1] for entry in tried])[:, self.free] - values)
+            distances = (gaps / np.maximum(values, 1e-300)).max(axis=1)
+            system, nearest = self.system(*trial), tried[distances.argmin()][2]
+            state = newton(system, nearest.x, tick).state if distances.min() < _NEAR else None
+            if state := state or newton(system, best.x, tick).state:
                 tried.append((loss_of(self.e, state, self.loss), trial, state))
             return state
 

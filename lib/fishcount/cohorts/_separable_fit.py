@@ -113,12 +113,12 @@ class SeparableFit(StockResult):
         series["effort"] = self._catch.years, self._effort
         series["selectivity"] = self._catch.ages[self._catch.true_ages], self._selectivity
         if self.model == "tsvpa":
-            inner = self._generation[:-1, : self._selectivity.size - 1]
-            first = self._catch.years[0] - self._catch.ages[inner.shape[1] - 1]
-            factors = np.concatenate([inner[0, ::-1], inner[1:, 0]])
-            series["generation"] = range(first, first + factors.size), factors
+            inner = self._generation[..., :-1, : self._selectivity.shape[-1] - 1]
+            first = self._catch.years[0] - self._catch.ages[inner.shape[-1] - 1]
+            factors = np.concatenate([inner[..., 0, ::-1], inner[..., 1:, 0]], axis=-1)
+            series["generation"] = range(first, first + factors.shape[-1]), factors
         if not np.ptp(self._M):
-            series["natural_mortality"] = [None], self._M[0, :1]
+            series["natural_mortality"] = [None], np.full((*self._N.shape[:-2], 1), self._M[0, 0])
         return series
 
     def _title(self) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishcount._core.arrays import Floats
+from fishcount._core.arrays import Flags, Floats
 from fishcount.cohorts._equations import Equations, State, System
 
 _NEWTON_STEPS = 30
@@ -72,6 +72,36 @@ def _better(system: System, x: Floats, step: np.ndarray, to_beat: float) -> Stat
             return trial
         step = step / 2
     return None
+
+
+def newton_together(system: System) -> tuple[State, Flags]:
+    """The steps of `newton` for stacked catches, and which of the tables they solved."""
+    e = system.equations
+    state = system.states(np.tile(system.start(), (len(e.catch), 1)))
+    length, stuck = np.zeros(len(e.catch)), np.zeros(len(e.catch), bool)
+    for _ in range(_NEWTON_STEPS):
+        imbalance = system.imbalance(state)
+        going = (np.abs(imbalance).max(axis=1) > _NEWTON_TOLERANCE) & ~stuck
+        if not going.any():
+            break
+        jacobian, target = system.linearised(State(*(part[going] for part in state)))
+        x, step = state.x, np.zeros_like(state.x)
+        try:
+            step[going] = np.linalg.solve(jacobian, target[..., None])[..., 0]
+        except np.linalg.LinAlgError:
+            break
+        length[going] = np.abs(step[going]).max(axis=1)
+        step *= _LONGEST_STEP / np.maximum(length, _LONGEST_STEP)[:, None]
+        to_beat = np.square(imbalance).sum(axis=1)
+        for _ in range(_HALVINGS):
+            state = system.states(e.normalised(x + step))
+            going &= ~(np.square(system.imbalance(state)).sum(axis=1) < to_beat)
+            if not going.any():
+                break
+            step[going] /= 2
+        stuck |= going
+    is_balanced = np.abs(system.imbalance(state)).max(axis=1) <= _NEWTON_TOLERANCE
+    return state, is_balanced & ~stuck & (length < 0.01)
 
 
 def iterate(system: System, settings: Iteration, tick: Callable[[], object]) -> Attempt:

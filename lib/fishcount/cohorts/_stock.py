@@ -77,12 +77,12 @@ class StockResult(Result):
 
     def _yearly(self) -> dict[str, Floats]:
         columns = {
-            "abundance": np.nansum(self._N, axis=1),
-            "recruits": self._N[:, 0],
-            "fishing_mortality": self._F.mean(axis=1),
+            "abundance": np.nansum(self._N, axis=-1),
+            "recruits": self._N[..., 0],
+            "fishing_mortality": self._F.mean(axis=-1),
         }
         if self._weights is not None:
-            columns["biomass"] = np.nansum(self._N * self._weights, axis=1)
+            columns["biomass"] = np.nansum(self._N * self._weights, axis=-1)
         return columns
 
     def to_frame(self) -> pd.DataFrame:
@@ -92,8 +92,9 @@ class StockResult(Result):
         """
         series = self._series()
         labels = [label for own, _ in series.values() for label in own]
-        rows = [estimate_rows(name, values) for name, (_, values) in series.items()]
-        return pd.concat(rows, ignore_index=True).assign(label=pd.Series(labels, dtype=object))
+        names = [name for name, (own, _) in series.items() for _ in own]
+        values = np.concatenate([values for _, values in series.values()])
+        return estimate_rows(names, values, labels=pd.Series(labels, dtype=object))
 
     def _series(self) -> dict[str, Labelled]:
         """Without pandas, which would take a third of a bootstrap's time."""

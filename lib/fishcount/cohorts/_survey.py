@@ -14,7 +14,7 @@ from fishcount._core.display import steady_digits
 from fishcount._core.reading import Reading
 from fishcount._core.result import Immutable
 from fishcount._core.sizes import MOST_AGES, MOST_OCCASIONS
-from fishcount.cohorts._labels import AGE, YEAR, whole
+from fishcount.cohorts._labels import AGE, YEAR, in_order, whole
 
 NO_AGE = -1  # the Lowestoft format's mark for an index of biomass
 
@@ -70,21 +70,21 @@ class Survey(Immutable):
     ) -> None:
         if not isinstance(name, str) or not name.strip():
             raise ValueError(f"name={name!r} is no name; give some text, such as 'Autumn trawl'")
-        table = _in_order(index)
-        for row, column in np.argwhere(table.to_numpy() < 0)[:1]:
+        table, years, ages = _in_order(index)
+        for row, column in np.argwhere(table < 0)[:1]:
             raise ValueError(
-                f"index is {table.iloc[row, column]:g} in year {table.index[row]}, age "
-                f"{table.columns[column]}; write a missing value as NaN"
+                f"index is {table[row, column]:g} in year {years[row]}, age "
+                f"{ages[column]}; write a missing value as NaN"
             )
-        if not (table > 0).any(axis=None):
+        if not (table > 0).any():
             raise ValueError("index has no value above 0; give a survey that caught some fish")
         self.__dict__.update(
             name=name,
             timing=_start_and_end(timing),
             _values=frozen(table),
-            _years=tuple(table.index.tolist()),
-            _ages=tuple(table.columns.tolist()),
-            _plus_group=_has_plus_group(index, int(table.columns[-1])),
+            _years=tuple(years),
+            _ages=tuple(ages),
+            _plus_group=_has_plus_group(index, ages[-1]),
         )
 
     @property
@@ -122,7 +122,7 @@ class Survey(Immutable):
         return f'<div class="fishcount-result">{title}{table}</div>'
 
 
-def _in_order(index: Any) -> pd.DataFrame:
+def _in_order(index: Any) -> tuple[Floats, range, list[int]]:
     if not isinstance(index, pd.DataFrame):
         one_age = isinstance(index, pd.Series)
         remedy = "index.to_frame(age)" if one_age else "pd.DataFrame(values, years, ages)"
@@ -137,8 +137,7 @@ def _in_order(index: Any) -> pd.DataFrame:
         raise ValueError(f"index has an age of {max(ages)}; put years in rows, as with index.T")
     if max(years) - min(years) >= MOST_OCCASIONS:
         raise ValueError(f"index runs from {min(years)} to {max(years)}; check its years")
-    table = pd.DataFrame(values, years, ages).sort_index(axis="columns")
-    return table.reindex(range(min(years), max(years) + 1))
+    return *in_order(values, years, ages), sorted(ages)
 
 
 def _has_plus_group(index: pd.DataFrame, oldest: int) -> bool:

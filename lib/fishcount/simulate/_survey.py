@@ -75,13 +75,14 @@ def survey(
         raise ValueError("catchability is all 0; give some age a value above 0")
     Z = _total_mortality(stock, natural_mortality)
     start, end = Survey(N, timing=timing).timing
-    alive = N * np.exp(-Z * start) * exprel(-Z * (end - start))
+    alive = N.to_numpy() * np.exp(-Z * start) * exprel(-Z * (end - start))
     spreads = {"index_sd": index_sd, "year_sd": year_sd}
     own, shared = (checks.single(k, not_negative(k, v)) for k, v in spreads.items())
     # A stream of its own, or the stock's seed would tie these errors to its recruitment.
     rng = np.random.default_rng(seed).spawn(1)[0]
     errors = rng.lognormal(0, own, N.shape) * rng.lognormal(0, shared, (len(N), 1))
-    index = (q * alive * errors).where(q > 0).dropna(axis="columns", how="all")
+    values, kept = np.where(q > 0, q * alive * errors, np.nan), np.flatnonzero(q.any(axis=0))
+    index = pd.DataFrame(values[:, kept], N.index, N.columns[kept])
     return Survey(index, name=name, timing=timing)
 
 
