@@ -316,3 +316,22 @@ def test_no_returns_at_all_in_a_year_is_an_estimate_of_0():
 def test_rates_that_cannot_both_be_true_are_doubted():
     with pytest.warns(fc.FishcountWarning, match="add up to more than 1"):
         fc.band_recovery(fc.RecoveryMatrix([100] * 3, [[40, 30, 10], [40, 5], [10]]))
+
+
+@pytest.mark.filterwarnings("ignore::fishcount.FishcountWarning")
+@pytest.mark.parametrize("model", ["M2", "M3"])
+@pytest.mark.parametrize("released", [[60] * 5, [6, 0, 3], [4, 4]])
+def test_a_batch_with_sparse_studies_equals_each_member(model, released):
+    batch = fc.simulate.recoveries(
+        released=released, survival=0.5, recovery=0.3, repeats=40, seed=1
+    )
+    many = fc.band_recovery(batch, model)
+    for at, counts in enumerate(zip(batch.released, batch.recovered, strict=True)):
+        one = fc.band_recovery(fc.RecoveryMatrix(*counts), model)
+        assert many.n_parameters[at] == one.n_parameters
+        assert many.log_likelihood[at] == pytest.approx(one.log_likelihood)
+        for name in one.estimates:
+            np.testing.assert_allclose(many.estimates[name][at], one.estimates[name], rtol=1e-6)
+            np.testing.assert_allclose(
+                many.standard_errors[name][at], one.standard_errors[name], rtol=1e-6
+            )

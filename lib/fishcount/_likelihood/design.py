@@ -7,6 +7,7 @@ does not depend on how many animals there are.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -174,7 +175,7 @@ class Design:
     def by_row(self, by_cell: Any) -> Any:
         """Adds up the slopes in the cells of each row of `predictors`."""
         size, batch = self.rows.size + 1, by_cell.shape[:-2]
-        bins = (np.arange(np.prod(batch, dtype=int))[:, None] * size + self.index.ravel()).ravel()
+        bins = (np.arange(math.prod(batch))[:, None] * size + self.index.ravel()).ravel()
         total = np.zeros((*batch, size), by_cell.dtype)
         np.add.at(total.reshape(-1), bins, by_cell.ravel())
         return total
@@ -201,7 +202,9 @@ class Design:
         own = Rows(rows.size, {name: rows.columns[name] for name in self.names}, None)
         values = held(self.rules, own)
         matrix, known = np.zeros((rows.size, self._scale.size)), self._offset(values)
-        if (free := np.isnan(values)).any():
+        if self.rate.formula.is_constant:
+            matrix[np.isnan(values)] = 1
+        elif (free := np.isnan(values)).any():
             frame = self.study.decoded(own.take(free), whole=self.rate.formula.only_compared)
             matrix[free], known[free] = self._parted(self.rate.formula.matrix(frame), frame)
         return self._linear(matrix, known)
@@ -248,6 +251,8 @@ class Design:
         if not rows.size:
             return np.zeros((0, 0)), np.zeros(0)
         formula = self.rate.formula
+        if formula.is_constant:
+            return np.ones((rows.size, 1)), np.zeros(rows.size)
         frame = self.study.decoded(rows, whole=formula.only_compared)
         factors = [n for n in formula.names if self.study.levels(n) or formula.makes_a_factor_of(n)]
         for name in factors:
@@ -287,13 +292,15 @@ class Design:
             self._redundant = directions[rank:].T
 
     def _linear(self, matrix: Floats, offset: Floats) -> Linear:
-        scaled = matrix / self._scale
-        is_open = np.linalg.norm(scaled @ self._redundant, axis=1) > 1e-6 * np.linalg.norm(
-            scaled, axis=1
-        )
+        scaled, is_open = matrix / self._scale, np.zeros(len(matrix), bool)
+        if self._redundant.size:
+            along = np.linalg.norm(scaled @ self._redundant, axis=1)
+            is_open = along > 1e-6 * np.linalg.norm(scaled, axis=1)
         return Linear(matrix @ self._to_coefficients, offset, self._part, is_open)
 
     def _offset(self, values: Floats) -> Floats:
+        if not self.rules:
+            return np.zeros(values.size)
         with np.errstate(divide="ignore"):
             return np.nan_to_num(self.rate.link.forward(values), nan=0, posinf=-NIL, neginf=NIL)
 

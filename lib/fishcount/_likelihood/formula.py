@@ -11,6 +11,7 @@ import re
 import warnings
 from collections.abc import Callable, Collection
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,10 @@ _HINTS = {
     "name 'mean'": _NO_SUMMARIES,
 }
 _IN_RMARK = {"Time": "trend", "Age": "since_marking"}
+_MOST_KEPT = 100  # matrices, and rows in each
+
+# A simulation fits the same small design again and again.
+_learnt: dict[tuple[object, ...], Any] = {}
 
 
 class Formula:
@@ -46,12 +51,13 @@ class Formula:
         self.is_word = bool(words)
         self.text: str = words[0] if words else " ".join(text.split())
         self._source = _WORDS[words[0]] if words else text
-        self._is_constant = self._source.replace(" ", "") == "~1"
+        self.is_constant = self._source.replace(" ", "") == "~1"
         self._spec: Any = None
         self.columns: list[str] = ["Intercept"]
         #: Terms that make no column, such as a factor with one level.
         self.idle_terms: list[str] = []
-        self._factors = {} if self._is_constant else self._parse()
+        self._factors = {} if self.is_constant else self._parse()
+        self._terms = ["1"] if self.is_constant else [str(term) for term in self._parsed]
         self.names = list(dict.fromkeys(n for names in self._factors.values() for n in names))
 
     def __str__(self) -> str:
@@ -91,8 +97,38 @@ class Formula:
         Each row stands for any number of animals, so a function such as `center` takes its mean
         from `sample`, which has the named covariates once for each animal or occasion.
         """
-        if self._is_constant:
-            return np.ones((len(rows), 1))
+        if self._is_plain_sum(rows):
+            self.columns = ["Intercept" if term == "1" else term for term in self._terms]
+            return self.matrix(rows)
+        key = self._key(rows)
+        if (matrix := _learnt.get(key)) is None:
+            matrix = self._evaluated(self._new_spec(sample), rows)
+            if key:
+                if len(_learnt) >= _MOST_KEPT:
+                    _learnt.clear()
+                _learnt[key] = matrix
+        self._spec = matrix.model_spec
+        self._levels = {n: rows[n].cat.categories for n in rows if rows[n].dtype == "category"}
+        self.columns = list(self._spec.column_names)
+        self.idle_terms = [str(term) for term, at in self._spec.term_indices.items() if not at]
+        values = np.array(matrix, float)
+        self._refuse_summaries(rows, values)
+        return values
+
+    def matrix(self, rows: pd.DataFrame) -> Floats:
+        if self._spec is None:
+            ones = np.ones(len(rows))
+            return np.column_stack([ones if t == "1" else rows[t].to_numpy() for t in self._terms])
+        for expression, (_, state) in self._spec.encoder_state.items():
+            self._require_fitted_levels(expression, state.get("categories"), rows)
+        as_fitted = {
+            str(name): rows[name].cat.set_categories(levels)
+            for name, levels in self._levels.items()
+            if rows[name].isin(levels).all()
+        }
+        return np.asarray(self._evaluated(self._spec, rows.assign(**as_fitted)), float)
+
+    def _new_spec(self, sample: Callable[[list[str]], pd.DataFrame | None]) -> Any:
         from formulaic import ModelSpec
         from formulaic.transforms import TRANSFORMS
 
@@ -103,31 +139,32 @@ class Formula:
             if remembers and (source := sample(names)) is not None:
                 alone = ModelSpec(formula=self._terms_of(expression), output="numpy")
                 state |= self._evaluated(alone, source).model_spec.transform_state
-        spec = ModelSpec(self._parsed, output="numpy", na_action="ignore", transform_state=state)
-        matrix = self._evaluated(spec, rows)
-        self._spec = matrix.model_spec
-        self._levels = {name: rows[name].cat.categories for name in rows.select_dtypes("category")}
-        self.columns = list(self._spec.column_names)
-        self.idle_terms = [str(term) for term, at in self._spec.term_indices.items() if not at]
-        values = np.asarray(matrix, float)
-        self._refuse_summaries(rows, values)
-        return values
+        return ModelSpec(self._parsed, output="numpy", na_action="ignore", transform_state=state)
 
-    def matrix(self, rows: pd.DataFrame) -> Floats:
-        if self._is_constant:
-            return np.ones((len(rows), 1))
-        for expression, (_, state) in self._spec.encoder_state.items():
-            self._require_fitted_levels(expression, state.get("categories"), rows)
-        as_fitted = {
-            str(name): rows[name].cat.set_categories(levels)
-            for name, levels in self._levels.items()
-            if rows[name].isin(levels).all()
-        }
-        return np.asarray(self._evaluated(self._spec, rows.assign(**as_fitted)), float)
+    @property
+    def _calls_nothing(self) -> bool:
+        return all(names == [expression] for expression, names in self._factors.items())
+
+    def _key(self, rows: pd.DataFrame) -> tuple[object, ...]:
+        """All that the matrix depends on; or nothing, if it is not to be kept."""
+        if not self._calls_nothing or len(rows) > _MOST_KEPT:
+            return ()
+        key: list[object] = [self._source]
+        for name, column in rows.items():
+            levels = column.cat.categories.tolist() if column.dtype == "category" else None
+            key += [name, repr(levels), repr(column.tolist())]
+        return tuple(key)
+
+    def _is_plain_sum(self, rows: pd.DataFrame) -> bool:
+        """Such as "~ length + trend". Formulaic would take longer than the fit to copy those."""
+        return bool(self._terms) and all(
+            term == "1" or (term.isidentifier() and term in rows and rows[term].dtype == float)
+            for term in self._terms
+        )
 
     def _refuse_summaries(self, rows: pd.DataFrame, matrix: Floats) -> None:
         """A term such as I(x - x.mean()) would change its meaning with the rows at hand."""
-        if all(names == [expression] for expression, names in self._factors.items()):
+        if self._calls_nothing:
             return
         ends = {
             end(rows[name]) for name in rows.select_dtypes(float) for end in (np.argmin, np.argmax)
@@ -153,7 +190,7 @@ class Formula:
         import formulaic
 
         try:
-            self._parsed = formulaic.Formula(self._source.lstrip()[1:].strip() or "~~")
+            self._parsed = _parsed(self._source.lstrip()[1:].strip() or "~~")
             if not isinstance(self._parsed, formulaic.SimpleFormula):
                 raise ValueError("it must have one ~ and no |")
             factors = [factor for term in self._parsed for factor in term.factors]
@@ -200,6 +237,13 @@ def no_such_name(name: str, known: Collection[str]) -> str:
         + (f" (did you mean {written[near[0]]}?)" if near else "")
         + f"; choose from {', '.join(shown[:_MOST_NAMES_SHOWN])}{more}"
     )
+
+
+@lru_cache(maxsize=100)
+def _parsed(text: str) -> Any:
+    import formulaic
+
+    return formulaic.Formula(text)
 
 
 def _names_in(expression: str) -> list[str]:

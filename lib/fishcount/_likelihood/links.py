@@ -38,7 +38,7 @@ def linearised(function: Callable[[Any], Any], at: Floats) -> tuple[Floats, Floa
         values = function(at)
         return values, np.zeros((*np.shape(values), 0))
     values = function(at + 1j * _STEP * np.eye(at.size))
-    return values[0].real, np.moveaxis(values.imag, 0, -1) / _STEP
+    return values[0].real, values.imag.transpose(*range(1, values.ndim), 0) / _STEP
 
 
 def _logistic_slope(x: Any) -> Any:

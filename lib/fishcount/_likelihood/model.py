@@ -21,6 +21,7 @@ class Model(ABC):
         self.start = np.concatenate([design.start for design in designs.values()])
         self.rise = np.concatenate([design.rise for design in designs.values()])
         self.reach = max(design.reach for design in designs.values())
+        self._in_large_units = [d for d in designs.values() if np.max(d.rate.unit) > 1]
 
     @abstractmethod
     def score(self, cells: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
@@ -59,11 +60,10 @@ class Model(ABC):
     def safe_share(self, theta: Floats, step: Floats) -> float:
         """Of a step. One in a large unit could leap from far below 0 to where all is flat."""
         share = 1.0
-        for design in self.designs.values():
-            if np.max(design.rate.unit) > 1:
-                now = design.predictors(theta)
-                rise, room = design.predictors(theta + step) - now, 4 - np.minimum(now, 0)
-                share = min(share, 1 / max(1, (rise / room).max()))
+        for design in self._in_large_units:
+            now = design.predictors(theta)
+            rise, room = design.predictors(theta + step) - now, 4 - np.minimum(now, 0)
+            share = min(share, 1 / max(1, (rise / room).max()))
         return share
 
     def refuse_impossible_fixed_values(self) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from fishcount._likelihood.model import Model
 from fishcount._likelihood.plots import described
 from fishcount._likelihood.solution import Estimates, Quantity, Solution
 from fishcount._likelihood.study import Rows, Study
+from fishcount._likelihood.variables import as_index
 
 _OWN_COLUMNS = ("parameter", "label", "estimate", "se", "low", "high")
 _MOST_NAMED = 12
@@ -44,8 +46,16 @@ def model_name(designs: Iterable[Design]) -> str:
 
 def covariate_table(study: Study, rows: Rows) -> pd.DataFrame:
     """The last columns of `to_frame`. The label already gives the time."""
-    table = study.decoded(rows).drop(columns="time", errors="ignore").rename(columns=Report.heading)
-    return table.astype(dict.fromkeys(table.select_dtypes("category"), object))
+    columns: dict[str, Any] = {}
+    for name, values in rows.columns.items():
+        if name != "time":
+            levels = study.levels(name)
+            columns[Report.heading(name)] = (
+                values
+                if levels is None
+                else pd.Series(as_index(levels)[values.astype(int)], dtype=object)
+            )
+    return pd.DataFrame(columns, index=pd.RangeIndex(rows.size))
 
 
 class Report:

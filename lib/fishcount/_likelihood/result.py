@@ -73,12 +73,16 @@ class FormulaResult(LikelihoodResult):
 
     @cached_property
     def _coefficients(self) -> pd.DataFrame:
-        parts = []
+        names, labels, parts = [], [], []
         for design in self._all_designs.values():
             terms, quantity = coefficients_of(design)
-            rows = self._rows(quantity, self._report.solution.estimate(quantity), 0.95, "auto")
-            parts += [rows.assign(label=terms)] * bool(terms)
-        rows = pd.concat(parts or [estimate_rows("", [])], ignore_index=True)
+            found = self._report.solution.estimate(quantity)
+            parts.append([found.values, found.se, *self._limits(quantity, found, 0.95, "auto")])
+            names += [quantity.name] * len(terms)
+            labels += terms
+        values, se, low, high = np.concatenate(parts, axis=1)
+        se = np.sqrt(self.c_hat) * se
+        rows = estimate_rows(names or "", values, labels=labels, se=se, low=low, high=high)
         return rows.rename(columns={"label": "term"})
 
     @property
@@ -237,9 +241,9 @@ class FormulaResult(LikelihoodResult):
         self, quantity: Quantity, found: Estimates, level: float, method: str
     ) -> pd.DataFrame:
         low, high = self._limits(quantity, found, level, method)
-        se, labels = np.sqrt(self.c_hat) * found.se, self._report.labels(quantity)
-        rows = estimate_rows(quantity.name, found.values, se=se, low=low, high=high)
-        return rows.assign(label=pd.Series(labels, dtype=object))
+        se = np.sqrt(self.c_hat) * found.se
+        labels = pd.Series(self._report.labels(quantity), dtype=object)
+        return estimate_rows(quantity.name, found.values, labels=labels, se=se, low=low, high=high)
 
     def _drawn(self, name: str | None) -> tuple[pd.DataFrame, list[str]]:
         """The rows of a plot, and the covariates that part them into series."""

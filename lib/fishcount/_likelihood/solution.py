@@ -147,4 +147,6 @@ class Solution:
 
 def _leans(slopes: Floats, directions: Floats) -> Flags:
     """Whether each row changes along any of the directions."""
+    if not directions.size:
+        return np.zeros(len(slopes), bool)
     return np.linalg.norm(slopes @ directions, axis=1) > 1e-3 * np.linalg.norm(slopes, axis=1)

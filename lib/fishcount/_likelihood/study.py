@@ -71,7 +71,8 @@ class Study:
         since_marking: bool = True,
     ) -> None:
         size = len(occasions)
-        self.occasions, self._animals = occasions, animals.rename(columns=str)
+        self.occasions = occasions
+        self._animals = animals.rename(columns=str) if animals.shape[1] else animals
         self.weights = np.broadcast_to(np.asarray(weights, float), len(animals))
         self.start, self.end = (np.broadcast_to(x, len(animals)) for x in (start, end))
         self._elapsed = np.arange(float(size)) if elapsed is None else elapsed
@@ -109,8 +110,9 @@ class Study:
         """True of a measurement of the animal that has too many values to list."""
         if self.kind(name) not in ("animal", "both") or self.levels(name) is not None:
             return False
-        values = pd.unique(self._variable(name).values.ravel())
-        return np.isfinite(values).sum() > _MOST_VALUES_LISTED
+        values = self._variable(name).values.ravel()
+        parts = values[:100], values  # the first few nearly always settle it
+        return any(np.isfinite(pd.unique(part)).sum() > _MOST_VALUES_LISTED for part in parts)
 
     def mean(self, name: str) -> float:
         """Over the animals that have a value, even those that were marked last."""

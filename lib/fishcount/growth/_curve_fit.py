@@ -116,12 +116,12 @@ class Fit:
         """The best fit with one parameter held at a value."""
         return self._descend(self._near(near, at, value), at)
 
-    def _descend(self, theta: Floats, at: int) -> Point:
-        free = self.known & (np.arange(theta.size) != at)
+    def _descend(self, start: Floats | Point, at: int) -> Point:
+        free = self.known & (np.arange(self.known.size) != at)
         # Past its ceiling that curve is a straight line, and the rest is rounding error.
         is_capped = self.problem.curve.name == "von_bertalanffy"
         ceiling = np.where(free & is_capped, self.ceiling + np.log(LARGEST), np.inf)
-        return self.problem.descend(theta, free, ceiling, least=1e-6)
+        return self.problem.descend(start, free, ceiling, least=1e-6)
 
     def _other_ridge(self, point: Point, at: int) -> Point:
         """The best of `point` and of fresh searches, from slower and faster growth too."""
@@ -133,13 +133,13 @@ class Fit:
         others = (self._descend(afresh + side * shift, at) for side in (-1, 0, 1))
         return min(point, *others, key=lambda found: found.squares)
 
-    def _near(self, point: Point, at: int, value: float) -> Floats:
+    def _near(self, point: Point, at: int, value: float) -> Point:
         """A start with one parameter moved. The others stay or follow the ridge, as fits best."""
         moved = np.where(np.arange(point.theta.size) == at, value, point.theta)
         ridge = _inverse(point.information)[at]
         followed = point.theta + ridge / ridge[at] * (value - point.theta[at])
         followed[at] = value
-        return min(moved, followed, key=lambda theta: self.problem.point(theta).squares)
+        return min(map(self.problem.point, (moved, followed)), key=lambda start: start.squares)
 
 
 def fit(curve: Curve, groups: list[Cells], shared: list[bool]) -> Fit:

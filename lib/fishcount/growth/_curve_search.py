@@ -160,18 +160,28 @@ class Problem(NamedTuple):
                 root = np.sqrt(cells.fish)
                 residuals, slopes = residuals * root, slopes * root
             squares += float(residuals @ residuals)
-            pull[at] += slopes @ residuals
-            information[at[:, None], at] += dgemm(1, slopes.T, slopes.T, trans_a=True)
+            own = dgemm(1, slopes.T, slopes.T, trans_a=True)
+            if len(self.groups) == 1:  # its coordinates are all the parameters, in order
+                pull, information = slopes @ residuals, own
+            else:
+                pull[at] += slopes @ residuals
+                information[at[:, None], at] += own
         if not math.isfinite(squares + information.sum()):
             squares = np.inf
         return Point(theta, squares, information, pull)
 
-    def descend(self, theta: Floats, free: Flags, ceiling: Floats, least: float = 1e-9) -> Point:
+    def descend(
+        self, start: Floats | Point, free: Flags, ceiling: Floats, least: float = 1e-9
+    ) -> Point:
         """Levenberg and Marquardt's search over the `free` parameters, each below its ceiling."""
         # The gain, in residual variances, of a step so small that it need not be tried. The more
         # fish, the nearer to linear is the problem, and the more exact is that last step.
         settled = min(max(1e-12 * self.df**2, least), 1e-4)
-        here, damping = self.point(np.minimum(theta, ceiling)), 1e-12
+        theta, damping = start.theta if isinstance(start, Point) else start, 1e-12
+        if isinstance(start, Point) and (theta <= ceiling).all():
+            here = start
+        else:
+            here = self.point(np.minimum(theta, ceiling))
         for _ in range(_MOST_STEPS if np.isfinite(here.squares) else 0):
             moving = free & ((here.theta < ceiling) | (here.pull < 0))
             step = solved(here.information, here.pull, damping, moving)

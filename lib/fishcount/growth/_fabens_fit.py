@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import exprel
 
 from fishcount._core.arrays import Floats
 from fishcount._core.progress import progress_bar
@@ -62,15 +61,16 @@ def fit(L1: Floats, L2: Floats, dt: Floats, error_sd: float) -> Fit:
         return _with_errors(*curve, L1, L2, dt, error_sd)
 
     def profile(log_K: ArrayLike) -> tuple[Floats, Floats]:
-        """The least sum of squares at each K, and K times its L∞. Smooth as K nears 0."""
-        K = np.exp(log_K)[..., None]
-        time = dt * exprel(-K * dt)
-        target = L2 - L1 + K * L1 * time
-        speed = (time * target).sum(axis=-1) / (time**2).sum(axis=-1)
+        """The least sum of squares at each K, and its L∞."""
+        K = np.exp(log_K)
+        grown = -np.expm1(-K[..., None] * dt)
+        target = grew + L1 * grown
+        length = _dot(grown, target) / _dot(grown, grown)
+        misses = target - length[..., None] * grown
         # An error in L1 adds to the residual in proportion to exp(-K dt). A large K would shrink
         # that part and so look better than it is; subtract its expected sum of squares.
-        from_errors = error_sd**2 * np.exp(-2 * K * dt).sum(axis=-1)
-        return ((target - speed[..., None] * time) ** 2).sum(axis=-1) - from_errors, speed
+        from_errors = error_sd**2 * _dot(1 - grown, 1 - grown) if error_sd else 0
+        return _dot(misses, misses) - from_errors, length
 
     squares = []
     with progress_bar(grid.size, "Searching", L1.size > _CELLS_AT_ONCE / grid.size) as bar:
@@ -87,7 +87,11 @@ def fit(L1: Floats, L2: Floats, dt: Floats, error_sd: float) -> Fit:
     bounds = grid[best - 1], grid[best + 1]
     found = minimize_scalar(lambda x: profile(x)[0], bounds=bounds, options={"xatol": 1e-11})
     K = float(np.exp(found.x))
-    return _with_errors(K, float(profile(found.x)[1]) / K, L1, L2, dt, error_sd)
+    return _with_errors(K, float(profile(found.x)[1]), L1, L2, dt, error_sd)
+
+
+def _dot(a: Floats, b: Floats) -> Floats:
+    return np.asarray(np.einsum("...i,...i", a, b))
 
 
 def _with_errors(

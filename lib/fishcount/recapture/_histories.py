@@ -195,10 +195,10 @@ class CaptureHistories(Immutable):
         lost = self._tally(self._last, self.counts < 0) if self._has_losses else 0
         between = (new - last).cumsum(axis=-1) - new + last  # seen before, and now or later
         m, R, r, z = n - new, n - lost, n - last, between - (n - new)
-        times = np.arange(len(self.occasions)) if self.times is None else self.times
-        summary = CaptureSummary(n=n, m=m, R=R, r=r, z=z, occasions=self.occasions, times=times)
-        summary.__dict__.update(times=self.times, _not_sampled=self.not_sampled)
-        return summary
+        counts = {"n": n, "m": m, "R": R, "r": r, "z": z}
+        return CaptureSummary._counted(
+            counts, occasions=self.occasions, times=self.times, _not_sampled=self.not_sampled
+        )
 
     def m_array(self) -> pd.DataFrame:
         """For each occasion's ``released``, the number next caught on each later occasion."""
@@ -265,8 +265,10 @@ class CaptureHistories(Immutable):
     def _tally(self, bins: NDArray[np.intp], only: Any = True, size: int = 0) -> Floats:
         """The animals in each bin, an occasion unless `size` says otherwise."""
         weights, size = np.abs(self.counts) * only, size or len(self.occasions)
-        tallies = [np.bincount(bins, row, size) for row in weights.reshape(-1, bins.size)]
-        return np.reshape(tallies, (*weights.shape[:-1], size))
+        studies = weights.size // bins.size
+        own_bins = (size * np.arange(studies)[:, None] + bins).ravel()
+        tallies: Any = np.bincount(own_bins, weights.ravel(), studies * size)
+        return tallies.reshape(*weights.shape[:-1], size)
 
     def _new_releases(self) -> tuple[Floats, Floats]:
         """Of the animals first caught on each occasion, those released and those seen again."""

@@ -127,6 +127,13 @@ class CaptureSummary(Immutable):
             | {"occasions": labels, "times": occasion_times(times, labels), "_not_sampled": ()}
         )
 
+    @classmethod
+    def _counted(cls, counts: dict[str, Any], **labels: Any) -> CaptureSummary:
+        """From histories, which were checked, and whose counts cannot fail to balance."""
+        summary = cls.__new__(cls)
+        summary.__setstate__({name: frozen(v, int) for name, v in counts.items()} | labels)
+        return summary
+
     def _sampled(self) -> CaptureSummary:
         """Without the occasions on which nobody looked."""
         if not self._not_sampled:

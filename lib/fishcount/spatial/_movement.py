@@ -165,11 +165,9 @@ class MovementResult(Result):
         calls the mean distance. What one or two fish cannot show is NaN.
         """
         moves, stratum = np.column_stack([self.north, self.east]), self._stratum()
-        rows = {
-            stratum.categories[code]: _statistics(moves[stratum.codes == code])
-            for code in np.unique(stratum.codes)
-        }
-        return pd.DataFrame.from_dict(rows, orient="index")
+        codes, fish = np.unique(stratum.codes, return_counts=True)
+        columns = _statistics(moves[np.argsort(stratum.codes, kind="stable")], fish)
+        return pd.DataFrame(columns, stratum.categories[codes])
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """The rows of :meth:`summary`, with Student's limits for the mean move."""
@@ -216,21 +214,26 @@ class MovementResult(Result):
         ax.legend(title="Days at liberty")
 
 
-def _statistics(moves: Floats) -> dict[str, float]:
-    n, (north, east) = len(moves), moves.mean(axis=0)
-    (v_north, shared), (_, v_east) = np.cov(moves.T) if n > 1 else np.full((2, 2), np.nan)
-    square = float((moves**2).sum(axis=1).mean())
-    shows_a_shape = n > 2 and np.ptp(moves, axis=0).all()
+def _statistics(moves: Floats, n: Any) -> dict[str, Any]:
+    """Of each stratum. The moves are in their order, and `n` says how many each has."""
+    starts = n.cumsum() - n
+    means = np.add.reduceat(moves, starts) / n[:, None]
+    (north, east), (y, x) = means.T, (moves - means.repeat(n, axis=0)).T
+    df = np.where(n > 1, n - 1, np.nan)
+    v_north, shared, v_east = (np.add.reduceat(p, starts) / df for p in (y * y, x * y, x * x))
+    square = np.add.reduceat((moves**2).sum(axis=1), starts) / n
+    varies = np.maximum.reduceat(moves, starts) > np.minimum.reduceat(moves, starts)
+    shows_a_shape = (n > 2) & varies.all(axis=1)
     return {
         "fish": n,
         "north": north,
         "east": east,
-        "bearing": np.degrees(np.arctan2(east, north)) % 360 if north or east else np.nan,
+        "bearing": np.where(means.any(axis=1), np.degrees(np.arctan2(east, north)) % 360, np.nan),
         "variance_north": v_north,
         "variance_east": v_east,
         "covariance": shared,
-        "generalized_variance": v_north * v_east - shared**2 if n > 2 else np.nan,
-        "r_squared": shared**2 / (v_north * v_east) if shows_a_shape else np.nan,
+        "generalized_variance": np.where(n > 2, v_north * v_east - shared**2, np.nan),
+        "r_squared": shared**2 / np.where(shows_a_shape, v_north * v_east, np.nan),
         "mean_square_distance": square,
         "rms_distance": np.sqrt(square),
     }

@@ -12,7 +12,7 @@ from fishcount._core.warnings import warn
 from fishcount._core.yearly import key_names
 from fishcount.survival._band_result import BandRecoveryResult
 from fishcount.survival._closed_form import ClosedForm, Group
-from fishcount.survival._log_linear import Iterative
+from fishcount.survival._iterative import Iterative
 from fishcount.survival._matrix import RecoveryMatrix
 
 _MODELS = ("M0", "M1", "M2", "M3", "H1")

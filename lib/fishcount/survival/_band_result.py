@@ -20,7 +20,8 @@ from fishcount._likelihood.comparison import LikelihoodResult
 from fishcount.significance._results import ChiSquareTest
 from fishcount.survival._closed_form import ClosedForm
 from fishcount.survival._conditional_tests import Pool, tables, tested
-from fishcount.survival._log_linear import Design, Iterative, profile_limits
+from fishcount.survival._iterative import Iterative
+from fishcount.survival._log_linear import Design, profile_limits
 from fishcount.survival._matrix import RecoveryMatrix, triangle
 from fishcount.survival._pearson import pearson_test
 

@@ -7,7 +7,7 @@ M2 and M3 are fitted this way, and every model is profiled this way.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import xlogy
@@ -18,7 +18,7 @@ from fishcount._core.yearly import Key
 from fishcount.survival._closed_form import Group
 
 _MOST_STEPS = 200
-_CLOSE_ENOUGH = 1e-10  # the gain in log-likelihood that one more step would bring
+CLOSE_ENOUGH = 1e-10  # the gain in log-likelihood that one more step would bring
 _MOST_ENTRIES = 50_000_000  # of a dense matrix of cells by parameters; about 365 years
 _FAR = 32.0  # a parameter whose log is beyond this is in effect 0 or infinite
 
@@ -97,6 +97,24 @@ class Design:
         shifts = np.array([np.frombuffer(row) for row in known])
         return cls(keys, powers, release, year, last, shifts, shift)
 
+    def chances(self, logs: Floats, grid: Flags) -> Floats:
+        """Releases by shifts, where `grid` has a cell, after any leading axis of `logs`."""
+        exponents = (logs @ self.last.T)[..., None] + (logs @ self.shifts.T)[..., None, :]
+        return np.exp(np.minimum(exponents, 1)) * grid
+
+    def derivatives(self, chance: Floats, never: Floats) -> tuple[Floats, Floats]:
+        """What the tags never returned take from the gradient, and the observed information."""
+        last, shifts = self.last, self.shifts
+        rho, shifted = chance.sum(axis=-1, keepdims=True), chance @ shifts
+        slopes = rho * last + shifted  # of each rho
+        weight = (never[..., None] / (1 - rho)).swapaxes(-1, -2)
+        information = (
+            (slopes.swapaxes(-1, -2) * weight) @ (last + slopes / (1 - rho))
+            + (last.T * weight) @ shifted
+            + (shifts.T * (weight @ chance)) @ shifts
+        )
+        return (weight @ slopes)[..., 0, :], information
+
 
 def _solve(information: Floats, moving: Flags, slopes: Floats) -> Floats:
     """The change in the moving logs that cancels `slopes`."""
@@ -150,26 +168,14 @@ class Likelihood:
             logs = found.logs
         return found._replace(log_likelihood=self._value(logs, self._never))
 
-    def _chances(self, logs: Floats) -> Floats:
-        """Releases by shifts."""
-        exponents = (self._design.last @ logs)[:, None] + self._design.shifts @ logs
-        return np.exp(np.minimum(exponents, 1)) * self._grid
-
     def _value(self, logs: Floats, never: Floats) -> float:
-        rho = self._chances(logs).sum(axis=1)
+        rho = self._design.chances(logs, self._grid).sum(axis=1)
         return float(self._tally @ logs + xlogy(never, 1 - rho).sum()) if rho.max() < 1 else -np.inf
 
     def _derivatives(self, logs: Floats, never: Floats) -> tuple[Floats, Floats]:
         """The gradient and the observed information."""
-        chance, last, shifts = self._chances(logs), self._design.last, self._design.shifts
-        rho, shifted = chance.sum(axis=1), chance @ shifts
-        slopes, weight = rho[:, None] * last + shifted, never / (1 - rho)  # slopes of each rho
-        information = (
-            (slopes.T * weight) @ (last + slopes / (1 - rho)[:, None])
-            + (last.T * weight) @ shifted
-            + (shifts.T * (weight @ chance)) @ shifts
-        )
-        return self._tally - weight @ slopes, information
+        taken, information = self._design.derivatives(self._design.chances(logs, self._grid), never)
+        return self._tally - taken, information
 
     def _newton(self, logs: Floats, moving: Flags, never: Floats) -> Optimum:
         value = self._value(logs, never)
@@ -178,7 +184,7 @@ class Likelihood:
             gradient, information = self._derivatives(logs, never)
             step = _solve(information, moving, gradient)
             gain = float(gradient @ step)
-            if gain < _CLOSE_ENOUGH:
+            if gain < CLOSE_ENOUGH:
                 return Optimum(logs, value, True, gradient, information)
             step *= min(1, 3 / np.abs(step).max())
             while (trial := self._value(logs + step, never)) <= value:
@@ -262,39 +268,3 @@ def _limit(likelihood: Likelihood, best: Optimum, at: int, drop: float, side: in
             if abs(fall - drop) < 1e-5 * drop and abs(step) < 1e-4:
                 return float(np.exp(side * (log + step)))
     return float(np.exp(side * (inner if inner < _FAR else np.inf)))
-
-
-class Iterative:
-    """The fit of one data set or a batch, with the interface of `ClosedForm`."""
-
-    def __init__(self, model: str, groups: tuple[Group, ...]) -> None:
-        self.groups = groups
-        released, recovered, _ = groups[0]
-        design, self._batch = Design.of(model, *recovered.shape[-2:]), released.shape[:-1]
-        self.keys = design.keys
-        self._solutions = []
-        with progress_bar(released[..., 0].size, f"Fitting {model}", True) as bar:
-            for at in np.ndindex(self._batch):
-                study = Group(released[at], recovered[at], False)
-                self._solutions.append(Likelihood(design, (study,), lambda: bar.update(0)).solve())
-                bar.update()
-        self.estimates, self.converged = self._stacked("estimates"), self._stacked("converged")
-
-    def _stacked(self, name: str) -> Any:
-        values = np.array([getattr(solution, name) for solution in self._solutions])
-        return values.reshape(self._batch + values.shape[1:])
-
-    def covariance(self) -> Floats:
-        return self._stacked("covariance")
-
-    def variances(self) -> Floats:
-        return np.abs(np.diagonal(self.covariance(), axis1=-2, axis2=-1))  # -0.0 at a bound
-
-    def log_likelihood(self) -> Floats:
-        return self._stacked("log_likelihood")
-
-    def n_parameters(self) -> Floats:
-        return self._stacked("n_parameters")
-
-    def probabilities(self) -> list[Floats]:
-        return [self._stacked("probabilities")]

@@ -44,16 +44,14 @@ class Releases:
 
         has_ages, has_groups = young is not None, isinstance(tags, Mapping)
         self.labels = [(age,) * has_ages + (group,) * has_groups for age, group in found]
-        columns = {}
+        columns, each = {}, [key for key in found for _ in range(self.size)]
         if has_groups:
-            columns["group"] = pd.Series([group for _, group in found], dtype=object)
+            columns["group"] = pd.Series([group for _, group in each], dtype=object)
         if has_ages:
-            columns["tagged_young"] = pd.Series([float(age == "young") for age, _ in found])
-        table = pd.DataFrame(columns, pd.RangeIndex(len(found)))
+            columns["tagged_young"] = pd.Series([float(age == "young") for age, _ in each])
+        table = pd.DataFrame(columns, pd.RangeIndex(len(each)))
         self._apart = list(columns)
-        self.study = _TagStudy(
-            self, table.loc[table.index.repeat(self.size)], has_ages, occasion_covariates
-        )
+        self.study = _TagStudy(self, table, has_ages, occasion_covariates)
 
     def lay_out(self, rates: list[Rate], fixed: Any) -> dict[str, Design]:
         """Each release of one animal or more is a class of its own."""
@@ -71,7 +69,7 @@ class _TagStudy(Study):
     def __init__(self, releases: Releases, table: pd.DataFrame, ages: bool, given: Any) -> None:
         super().__init__(
             releases.years,
-            table.reset_index(drop=True),
+            table,
             weights=releases.released,
             start=releases.start,
             end=len(releases.years),
@@ -129,6 +127,7 @@ def _listed(tags: Any, young: Any) -> Iterable[tuple[str, str, Any, Hashable]]:
 
 def _padded(matrix: RecoveryMatrix, size: int) -> Group:
     """A group whose tagging ended early has releases of 0 from then on."""
-    more = (0, size - matrix.released.size)
-    released, recovered = np.pad(matrix.released, more), np.pad(matrix.recovered, (more, (0, 0)))
-    return Group(released.astype(float), recovered.astype(float), False)
+    released, recovered = np.zeros(size), np.zeros((size, len(matrix.years)))
+    made = slice(matrix.released.size)
+    released[made], recovered[made] = matrix.released, matrix.recovered
+    return Group(released, recovered, False)
