@@ -1,8 +1,9 @@
 """Build or test Counting Fish with nothing but Python 3.11 or later.
 
-    python run.py book     execute every chapter and build the website
-    python run.py test     run the unit tests, the doctests and the chapters
-    python run.py setup    only make the environment
+    python run.py book      execute every chapter and build the website
+    python run.py preview   the same, but execute only the pages that a change affects
+    python run.py test      run the unit tests, the doctests and the chapters
+    python run.py setup     only make the environment
 
 The first run installs the pinned packages into .venv. Further arguments go to
 jupyter-book or pytest, as in: python run.py test -k ledger
@@ -43,14 +44,18 @@ def set_up() -> None:
     STAMP.write_text(wanted)
 
 
+def build(arguments: list[str], *, is_preview: bool) -> int:
+    start = "import sys; from fishcount._book.building import build; "
+    start += f"sys.exit(build(sys.argv[1:], is_preview={is_preview}))"
+    return call(SCRIPTS / "python", "-c", start, ".", "-W", "-n", "--keep-going", *arguments)
+
+
 def book(extra: list[str]) -> int:
-    # Without --all, a rebuild skips the chapters even when the library has changed.
-    build = ["build", ".", "--all", "-W", "-n", "--keep-going", *extra]
-    start = "from jupyter_book.cli.main import main; main()"
-    status = call(SCRIPTS / "python", "-c", start, *build)
-    if status == 0:
-        print(f"The book is at {(ROOT / '_build' / 'html' / 'index.html').as_uri()}")
-    return status
+    return build(["--all", *extra], is_preview=False)
+
+
+def preview(extra: list[str]) -> int:
+    return build(extra, is_preview=True)
 
 
 def test(extra: list[str]) -> int:
@@ -59,7 +64,7 @@ def test(extra: list[str]) -> int:
 
 
 def main(arguments: list[str]) -> int:
-    commands = {"book": book, "test": test}
+    commands = {"book": book, "preview": preview, "test": test}
     if not arguments or arguments[0] not in (*commands, "setup"):
         print(__doc__)
         return 0 if arguments[:1] in (["-h"], ["--help"]) else 2

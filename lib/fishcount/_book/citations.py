@@ -1,10 +1,11 @@
 """Citations in words, and the list of the works that a page cites."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
 from fishcount._book.contents import settings
+from fishcount._book.inputs import state_of
 
 # Each form has the words for one work, and the brackets around them all.
 _FORMS = {
@@ -51,22 +52,29 @@ class Citations:
 
     @cached_property
     def _works(self) -> Any:
-        from pybtex.database.input.bibtex import Parser
         from pybtex.exceptions import PybtexError
 
         names = settings(self._root).get("bibtex_bibfiles") or ["book/references.bib"]
         files = [str(self._root / name) for name in ([names] if isinstance(names, str) else names)]
         try:
-            return Parser(encoding="utf-8-sig").parse_files(files).entries
+            return _entries(tuple((file, state_of("read", file)) for file in files))
         except PybtexError as error:
             raise ValueError(f"cannot read {', '.join(files)}; correct it: {error}") from None
 
 
+@lru_cache(maxsize=4)  # every handout asks
+def _entries(files_and_contents: tuple[tuple[str, str], ...]) -> Any:
+    from pybtex.database.input.bibtex import Parser
+
+    return Parser(encoding="utf-8-sig").parse_files([f for f, _ in files_and_contents]).entries
+
+
 def _plain(latex: str) -> str:
     """With accents as letters, and without the braces that guard capitals."""
+    from pybtex.backends.plaintext import Backend
     from pybtex.richtext import Text
 
-    return Text.from_latex(latex).render_as("text")
+    return Text.from_latex(latex).render(Backend())  # render_as would search every package for it
 
 
 def _title(work: Any) -> str:

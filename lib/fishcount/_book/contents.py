@@ -1,6 +1,7 @@
 """The pages that ``_toc.yml`` lists, found as Jupyter Book finds them."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,21 @@ _NEVER_PAGES = ["_build", ".*", "**/.*"]
 
 
 def settings(root: Path) -> dict[str, Any]:
-    """The contents of ``_config.yml``."""
+    """The contents of ``_config.yml``. The result is shared, so do not change it."""
     import yaml
 
     path = root / "_config.yml"
     try:
-        return (yaml.safe_load(path.read_bytes()) if path.is_file() else None) or {}
+        return (_yaml(path.read_bytes()) if path.is_file() else None) or {}
     except yaml.YAMLError as error:
         raise ValueError(f"{path} is not valid YAML; correct it: {error}") from None
+
+
+@lru_cache(maxsize=8)  # each handout asks several times
+def _yaml(content: bytes) -> Any:
+    import yaml
+
+    return yaml.safe_load(content)
 
 
 def documents(root: Path) -> dict[str, Path]:
@@ -56,11 +64,10 @@ def page_name(root: Path, document: str) -> str:
 
 def _entries(root: Path) -> list[str]:
     from sphinx_external_toc.api import FileItem, GlobItem
-    from sphinx_external_toc.parsing import parse_toc_yaml
 
     path = root / "_toc.yml"
     try:
-        site = parse_toc_yaml(path)
+        site = _site_map(path.read_bytes())
     except Exception as error:  # the parser raises YAML's errors, its own, and built-in ones
         raise ValueError(f"{path} is not a table of contents; correct it: {error}") from None
 
@@ -73,6 +80,13 @@ def _entries(root: Path) -> list[str]:
                 yield from _matching(root, item)
 
     return list(walk(site.root.docname))
+
+
+@lru_cache(maxsize=8)
+def _site_map(content: bytes) -> Any:
+    from sphinx_external_toc.parsing import parse_toc_data
+
+    return parse_toc_data(_yaml(content))
 
 
 def _matching(root: Path, glob: str) -> list[str]:

@@ -2,30 +2,24 @@
 
 from __future__ import annotations
 
-import os
+from copy import deepcopy
 from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from fishcount._book.appearance import describe_page, mark_lines_of_code
+from fishcount._book.appearance import describe_page, keep_stops_with_symbols, mark_lines_of_code
 from fishcount._book.downloads import offer_handout, offer_zip
 from fishcount._book.explorers import copy_script, share_script
 from fishcount._book.glued_math import filled
 from fishcount._book.glued_numbers import glued_numbers
 from fishcount._book.kernels import connect_kernels_privately
 from fishcount._book.newer_names import allow_newer_names
+from fishcount._book.reading import arrange_reading
 from fishcount._core.result import Result
 from fishcount.report import Comparison
 
 if TYPE_CHECKING:
     from sphinx.application import Sphinx
-
-# These do not declare that pages may be read in parallel, but keep nothing while one is read.
-_SILENT_BUT_SAFE = {
-    "sphinx_jupyterbook_latex",
-    "sphinx_multitoc_numbering",
-    "sphinx-mathjax-offline",
-}
 
 
 def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
@@ -47,8 +41,15 @@ def mend_bibliography(
         context["body"] = context["body"].replace('role="doc-biblioentry"', 'role="listitem"')
 
 
+def restore_numbers(app: Sphinx, environment: Any) -> list[str]:
+    """Sphinx compares its numbers with the last build's, and would take ours for a change."""
+    environment.toc_fignumbers = getattr(environment, "numbers_by_sphinx", {})
+    return []
+
+
 def number_exercises_by_page(app: Sphinx, environment: Any) -> list[str]:
     """From 1 in each lesson, as in its handout and in the gradebook."""
+    environment.numbers_by_sphinx = deepcopy(environment.toc_fignumbers)
     for kinds in environment.toc_fignumbers.values():
         exercises = kinds.get("exercise", {})
         for number, label in enumerate(sorted(exercises, key=exercises.get), start=1):
@@ -66,17 +67,6 @@ def fill_equations(app: Sphinx, tree: Any, page: str) -> None:
             equation[:] = [nodes.Text(filled(equation.astext(), numbers, page))]
         except ValueError as error:
             getLogger(__name__).warning(str(error), location=equation)
-
-
-def read_side_by_side(app: Sphinx, environment: Any, pages: list[str]) -> None:
-    """Jupyter Book has no option for it, and executing the pages is most of the build."""
-    for name in _SILENT_BUT_SAFE & set(app.extensions):
-        app.extensions[name].parallel_read_safe = True
-    if unsure := [name for name, e in app.extensions.items() if not e.parallel_read_safe]:
-        print(f"Executing one page at a time, for the sake of {', '.join(unsure)}", flush=True)
-        return
-    pages[:] = pages[::2] + pages[1::2]  # or one process gets all the slow chapters
-    app.parallel = min(os.cpu_count() or 1, 4)
 
 
 def hide_constructor(app: Sphinx, what: str, name: str, obj: Any, *rest: Any) -> Any:
@@ -103,7 +93,8 @@ def setup(app: Sphinx) -> dict[str, bool]:
     offer_round_citations()
     # On a new machine Matplotlib indexes the fonts and says so, which would fail the first page.
     import_module("matplotlib.font_manager")
-    app.connect("env-before-read-docs", read_side_by_side)
+    arrange_reading(app)
+    app.connect("env-get-updated", restore_numbers, priority=100)
     app.connect("env-get-updated", number_exercises_by_page, priority=900)
     app.connect("doctree-resolved", fill_equations)
     app.connect("html-page-context", drop_thebe, priority=900)
@@ -114,5 +105,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("builder-inited", copy_script)
     app.connect("html-page-context", share_script)
     app.connect("html-page-context", describe_page)
+    app.connect("html-page-context", keep_stops_with_symbols)
     app.connect("autodoc-process-signature", hide_constructor)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -44,6 +44,11 @@ def key(label: str) -> str:
 
 
 def outline(path: Path) -> Outline:
+    return _outline(path, path.read_bytes())
+
+
+@lru_cache(maxsize=256)  # every handout asks for that of every page
+def _outline(path: Path, content: bytes) -> Outline:
     things: list[tuple[str, str, str]] = []
     for cell in read_notebook(path).cells:
         if cell.cell_type == "markdown":

@@ -26,16 +26,17 @@ def read_notebook(path: Path) -> Any:
     """A page with no code is a notebook of prose. The result is shared, so do not change it."""
     content = path.read_bytes()
     try:
-        return _parsed(content.decode("utf-8-sig").replace("\r\n", "\n"), path.suffix)
+        return _parsed(content, path.suffix)
     except Exception as error:  # the readers raise the errors of JSON, YAML and jsonschema
         raise ValueError(f"{path} cannot be read as a page ({error}); correct it") from None
 
 
 @lru_cache(maxsize=256)  # a build asks for every page again as it writes each one
-def _parsed(text: str, suffix: str) -> Any:
+def _parsed(content: bytes, suffix: str) -> Any:
     import jupytext
     import nbformat
 
+    text = content.decode("utf-8-sig").replace("\r\n", "\n")
     if suffix == ".ipynb":
         return nbformat.reads(text, as_version=4)
     if suffix == ".md":
