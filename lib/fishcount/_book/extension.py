@@ -15,6 +15,7 @@ from fishcount._book.glued_numbers import glued_numbers
 from fishcount._book.kernels import connect_kernels_privately
 from fishcount._book.newer_names import allow_newer_names
 from fishcount._book.reading import arrange_reading
+from fishcount._book.sidebar import hasten_sidebar
 from fishcount._core.result import Result
 from fishcount.report import Comparison
 
@@ -97,6 +98,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("env-get-updated", restore_numbers, priority=100)
     app.connect("env-get-updated", number_exercises_by_page, priority=900)
     app.connect("doctree-resolved", fill_equations)
+    app.connect("html-page-context", hasten_sidebar, priority=400)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("html-page-context", offer_handout, priority=900)
     app.connect("html-page-context", mend_bibliography)
