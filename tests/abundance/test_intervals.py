@@ -184,3 +184,10 @@ def test_a_bad_level_is_refused(level):
 def test_clopper_pearson_nears_poisson_in_a_huge_sample(s):
     huge = 10**7, 2 * 10**8, s
     assert interval(*huge, "clopper_pearson") == pytest.approx(interval(*huge, "poisson"), rel=1e-5)
+
+
+@pytest.mark.parametrize("method", ["normal_binomial", "normal_binomial_shortest"])
+def test_a_sample_that_is_all_marked_has_the_marks_as_its_lower_limit(method):
+    size = np.arange(1, 41)
+    study = fc.petersen(marked=1_000, examined=size, recaptured=size)
+    assert (study.interval(method=method).low == 1_000).all()

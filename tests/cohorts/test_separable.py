@@ -1,4 +1,5 @@
 import warnings
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -263,6 +264,13 @@ def test_resamples_solved_together_are_those_solved_alone(model, step_back, plus
         if alone:
             np.testing.assert_allclose(together[at].values, alone.values, rtol=1e-8)
             assert together[at].squares == pytest.approx(alone.squares)
+
+
+def test_rounding_error_is_not_resampled_as_a_residual():
+    fit = quietly(stock(catch_sd=0.1).catch, "isvpa", **GIVEN)
+    blurred = replace(fit, _residuals=np.where(fit._residuals == 0, 1e-16, fit._residuals))
+    samples = [each.bootstrap(3, seed=1, progress=False).samples for each in (fit, blurred)]
+    np.testing.assert_allclose(*samples, rtol=1e-8)
 
 
 @pytest.mark.parametrize("model", ["isvpa", "tsvpa"])

@@ -136,3 +136,9 @@ def test_impossible_summaries_are_refused(change, message):
 def test_a_summary_that_does_not_balance_is_doubted():
     with pytest.warns(fc.FishcountWarning, match="occasion 3 is not r"):
         fc.CaptureSummary(**SUMMARY | {"m": [0, 4, 6]})
+
+
+def test_counts_that_add_up_to_too_many_are_refused():
+    seen = fc.CaptureHistories(["101", "110"], [2**53, 2**53])
+    with pytest.raises(ValueError, match="too large to be a count"):
+        seen.summary()

@@ -1,5 +1,7 @@
 """A table is parsed once, but an edit is never missed."""
 
+from contextlib import suppress
+
 import fishcount as fc
 
 
@@ -16,6 +18,8 @@ def test_an_edit_to_any_file_is_seen_by_the_next_load(toy, edit):
 
 
 def test_changing_a_loaded_table_does_not_change_the_next(toy):
-    first = fc.load("toy", "ponds", as_printed=True)
+    first = fc.load("toy", "ponds", as_printed=True, totals=True)
     first.loc[0, "marked"] = "7"
+    with suppress(ValueError):  # pandas 2 allows this way of renaming, and pandas 3 does not
+        first.columns.values[first.columns.get_loc("marked")] = "tagged"
     assert fc.load("toy", "ponds", as_printed=True).marked[0] == "100"

@@ -118,7 +118,9 @@ def _normal_binomial_root(t: Floats, n: Floats, s: Floats, z: Tail) -> Floats:
     """The N at which (53) equals z. This is (55), rearranged to hold at s = 0 as well."""
     spread = z * np.sqrt(s * (1 - s / n) + z**2 / 4)
     centre = s + z**2 / 2
-    return n * t * np.where(z > 0, (centre + spread) / s**2, (1 + z**2 / n) / (centre - spread))
+    # When every fish examined is marked the lower root is t, and rounding must not put it below.
+    lower = np.where(s == n, t, n * t * ((1 + z**2 / n) / (centre - spread)))
+    return np.where(z > 0, n * t * ((centre + spread) / s**2), lower)
 
 
 def normal_binomial(t: Floats, n: Floats, s: Floats, tail: float) -> Pair:

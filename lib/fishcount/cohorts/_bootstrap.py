@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _PILOT_FITS = 12
+_ROUNDING = 1e-7  # as a share of the largest residual
 _MOST_AT_ONCE = 50
 _MOST_ENTRIES = 2_000_000  # in the designs of the tables that are solved at once
 
@@ -34,7 +35,9 @@ def bootstrap(
     repeats, rng = checks.whole("repeats", repeats, minimum=2), np.random.default_rng(seed)
     residuals = np.nan_to_num(fit._residuals)
     fitted = fit._catch.numbers * np.exp(-residuals)
-    pool = residuals[residuals != 0] if residuals.any() else np.zeros(1)
+    # A catch that the model must fit exactly leaves a residual of 0, or else of rounding error.
+    is_real = np.abs(residuals) > _ROUNDING * np.abs(residuals).max()
+    pool = residuals[is_real] if is_real.any() else np.zeros(1)
     equations = fit._model.equations(fit._catch)
 
     def resample(model: Model, scale: float, count: int, what: str) -> list[Refit]:

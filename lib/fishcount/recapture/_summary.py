@@ -129,9 +129,10 @@ class CaptureSummary(Immutable):
 
     @classmethod
     def _counted(cls, counts: dict[str, Any], **labels: Any) -> CaptureSummary:
-        """From histories, which were checked, and whose counts cannot fail to balance."""
+        """From histories, whose counts cannot fail to balance but can add up to too many."""
         summary = cls.__new__(cls)
-        summary.__setstate__({name: frozen(v, int) for name, v in counts.items()} | labels)
+        totals = {name: frozen(checks.counts(name, v), int) for name, v in counts.items()}
+        summary.__setstate__(totals | labels)
         return summary
 
     def _sampled(self) -> CaptureSummary:

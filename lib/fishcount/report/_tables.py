@@ -61,6 +61,7 @@ def load(
     source = Paper(paper)
     found = source.opened(source.table(table).name)
     frame = (found.strings if as_printed else found.present).copy()
+    frame.columns = frame.columns.copy(deep=True)  # or they are shared with the next load
     misprints = [record for record in records(source, found) if record.verdict == "misprint"]
     if corrected:
         for record in misprints:
