@@ -93,3 +93,11 @@ def captures_pond():
     words = [f"catch {pond.seen.summary().n[3]:,.0f} of the {pond.abundance[3]:,} fish"]
     words += [f"is {year.estimate:,.0f},", f"from {year.low:,.0f} to {year.high:,.0f}"]
     return "first-and-last/captures", ["0.60", "0.30"], words
+
+
+def exploitation_sliders():
+    F, X = 0.4, 0.7
+    S = np.exp(-F - X)
+    total = 951 * F / (F + X) * (1 - S**6)  # Baranov's equation, over six years
+    words = [f"give {total:.0f} returns", f"has {S:.0%} as many"]
+    return "bluefin/exploitation", ["0.40", "0.7"], words
