@@ -1,4 +1,4 @@
-"""Prints, as JSON, what the installed library promises: its names, commands and projects."""
+"""Prints, as JSON, what the installed library promises: names, commands and coursework."""
 
 import contextlib
 import dataclasses
@@ -10,8 +10,11 @@ import re
 import numpy as np
 
 import fishcount as fc
+import fishcount.coursework
 import fishcount.report
+from fishcount.coursework._sheet import sheet_of
 from fishcount.report._cli import main
+from fishcount.simulate._studies import STUDIES
 
 CHAPTERS = ["cultus-lake", "trout", "bluefin", "first-and-last", "cohorts"]
 STUDENTS = [(20451, ""), ("S0071", "spring")]
@@ -29,7 +32,7 @@ def arguments(function):
 def names():
     """Each public name with its arguments; None for one that is not called."""
     found = {}
-    for module in (fc, fishcount.report, fc.simulate):
+    for module in (fc, fishcount.coursework, fishcount.report, fc.simulate):
         for name in module.__all__:
             thing, path = getattr(module, name), f"{module.__name__}.{name}"
             found[path] = arguments(thing) if inspect.isfunction(thing) else None
@@ -67,23 +70,33 @@ def plain(value):
     if isinstance(value, fc.RecoveryMatrix):
         return [*plain(value.released), *plain(value.recovered)]
     if isinstance(value, fc.CaptureHistories):
-        return [f"{history} {count}" for history, count in value.to_frame().to_numpy()]
-    return np.ravel(value).tolist()
+        histories = [" ".join(map(str, row)) for row in value.to_frame().to_numpy()]
+        return histories if value.covariates is None else histories + plain(value.covariates)
+    return [x if isinstance(x, int | float) else str(x) for x in np.ravel(value).tolist()]
 
 
 def projects():
     return {
-        f"{make.__name__}({chapter}, {student}, {course}) {key}": plain(value)
-        for chapter in CHAPTERS
+        f"{make.__name__}({name}, {student}, {course}) {key}": plain(value)
+        for name in [*CHAPTERS, *STUDIES]
         for student, course in STUDENTS
         for make in (fc.simulate.project, fc.simulate.project_truth)
-        for key, value in make(chapter, student, course=course).items()
+        for key, value in make(name, student, course=course).items()
+    }
+
+
+def sheets():
+    """The answers that a saved handout names, by its lesson and the exercise's label."""
+    return {
+        f"{sheet.lesson} {label}": list(sheet.answers(label))
+        for sheet in map(sheet_of, STUDIES)
+        for label in sheet.labels
     }
 
 
 if __name__ == "__main__":
     parts = []
-    for part in (names, commands, projects):
+    for part in (names, commands, projects, sheets):
         lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in part().items())
         parts.append(f' "{part.__name__}": {{\n' + ",\n".join(lines) + "\n }")
     print("{\n" + ",\n".join(parts) + "\n}")

@@ -96,5 +96,29 @@ def test_the_library_runs_as_a_module():
 def test_each_student_keeps_the_same_project(release):
     today = TODAY["projects"]()
     for name, values in release["projects"].items():
-        is_text = isinstance(values[0], str)
-        assert today[name] == (values if is_text else pytest.approx(values, rel=1e-12)), name
+        wanted = [
+            x if isinstance(x, str) else pytest.approx(x, rel=1e-12, nan_ok=True) for x in values
+        ]
+        assert today[name] == wanted, name
+
+
+def test_the_next_record_holds_the_coursework_and_every_exercise_keeps_its_answers(release):
+    today = json.loads(json.dumps({p: TODAY[p]() for p in ("names", "projects", "sheets")}))
+    assert "fishcount.coursework.Worksheet.record" in today["names"]
+    assert "large_females" in today["sheets"]["cultus-lake/petersen petersen-check"]
+    for lesson in {exercise.split()[0] for exercise in today["sheets"]}:
+        assert any(name.startswith(f"project({lesson},") for name in today["projects"])
+    for exercise, answers in release.get("sheets", {}).items():  # 0.1.0 had no checks
+        assert today["sheets"][exercise] == answers
+
+
+def test_a_handout_saved_with_the_first_format_of_record_is_still_marked(tmp_path):
+    line = (
+        'Counting Fish answers: {"format": 1, "lesson": "cultus-lake/petersen", '
+        '"student": "20451", "course": "", "answers": {"large_females": 4884}}'
+    )
+    output = {"output_type": "execute_result", "data": {"text/plain": line}}
+    cell = {"cell_type": "code", "source": "", "execution_count": 1, "outputs": [output]}
+    (tmp_path / "saved.ipynb").write_text(json.dumps({"nbformat": 4, "cells": [cell]}))
+    assert TODAY["main"](["mark", str(tmp_path)]) == 0
+    assert "tagged carcasses are left out" in (tmp_path / "gradebook.csv").read_text("utf-8")
