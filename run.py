@@ -36,7 +36,7 @@ def set_up() -> None:
     python = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
     if python.exists() and STAMP.exists() and STAMP.read_text() == wanted:
         return
-    print(f"Setting up {VENV}. This takes a minute or two, once.", flush=True)
+    print(f"Setting up {VENV}. This is done once.", flush=True)
     if call(sys.executable, "-m", "venv", VENV):
         sys.exit("Could not make .venv. On Debian or Ubuntu, install python3-venv first.")
     if call(python, "-m", "pip", "install", "-q", "-c", "constraints.txt", "-e", ".[book,test]"):

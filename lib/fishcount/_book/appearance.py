@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _LONGEST_DESCRIPTION = 200
 _SYMBOL_AND_STOP = re.compile(r'<span class="math [^>]*>[^<]*</span>[.,;:?)]+')
+_NAME_IN_A_CELL = re.compile(r"<td>[a-z]+(_[a-z]+)+</td>")
 
 
 def describe_page(
@@ -45,14 +46,13 @@ def describe_page(
     )
 
 
-def keep_stops_with_symbols(
+def guide_line_breaks(
     app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
 ) -> None:
-    """A browser may break a line after a formula, and leave a full stop alone on the next."""
+    """Never between a formula and its full stop, but within a table's long names if need be."""
     if "body" in context:
-        context["body"] = _SYMBOL_AND_STOP.sub(
-            r'<span class="unbroken">\g<0></span>', context["body"]
-        )
+        body = _SYMBOL_AND_STOP.sub(r'<span class="unbroken">\g<0></span>', context["body"])
+        context["body"] = _NAME_IN_A_CELL.sub(lambda name: name[0].replace("_", "_<wbr>"), body)
 
 
 def mark_lines_of_code(app: Sphinx) -> None:

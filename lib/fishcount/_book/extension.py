@@ -7,7 +7,7 @@ from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from fishcount._book.appearance import describe_page, keep_stops_with_symbols, mark_lines_of_code
+from fishcount._book.appearance import describe_page, guide_line_breaks, mark_lines_of_code
 from fishcount._book.downloads import offer_handout, offer_zip
 from fishcount._book.explorers import copy_script, share_script
 from fishcount._book.glued_math import filled
@@ -107,6 +107,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("builder-inited", copy_script)
     app.connect("html-page-context", share_script)
     app.connect("html-page-context", describe_page)
-    app.connect("html-page-context", keep_stops_with_symbols)
+    app.connect("html-page-context", guide_line_breaks)
     app.connect("autodoc-process-signature", hide_constructor)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

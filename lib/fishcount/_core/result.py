@@ -175,7 +175,7 @@ class Result(Immutable, ABC):
         table = table.rename(columns={"label": self._LABEL}).rename(columns=heading)
         return (
             f'<div class="fishcount-result"><p><strong>{escape(self._title())}</strong></p>'
-            + table.to_html(index=False, border=0).replace("_", "_<wbr>")  # may break, on a phone
+            + table.to_html(index=False, border=0)
             + "".join(f"<p>{escape(remark)}</p>" for remark in remarks)
             + "</div>"
         )
